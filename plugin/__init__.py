@@ -1,0 +1,37 @@
+"""Concrete bridges in OpenSeesPy: materials, analysis, recording and code checks.
+
+Importing this package loads neither OpenSees nor VTK: each name below is imported when it is first used.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._opensees import preload_libraries as _preload_libraries
+
+if TYPE_CHECKING:
+    from ._recording import record
+    from ._register import add_material, register
+    from .materials.errors import AnalysisError, InputError
+    from .postproc.given import check_sections
+    from .postproc.store.reader import read_results
+
+__all__ = ["AnalysisError", "InputError", "add_material", "check_sections", "read_results", "record", "register"]
+
+_HOMES = {
+    "AnalysisError": ".materials.errors",
+    "InputError": ".materials.errors",
+    "add_material": "._register",
+    "check_sections": ".postproc.given",
+    "read_results": ".postproc.store.reader",
+    "record": "._recording",
+    "register": "._register",
+}
+
+# So that a script's own `import openseespy.opensees` works after this one, with no system BLAS.
+_preload_libraries()
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)

@@ -1,0 +1,13 @@
+import json
+from pathlib import Path
+
+from .app import Json, app
+
+
+@app.command
+def info(results: Path, /, *, as_json: Json = False) -> None:
+    """Say what a results file holds, and whether it is complete."""
+    from opsbridge.postproc.store import container
+
+    facts = container.info(results)
+    print(json.dumps(facts) if as_json else "\n".join(f"{name:9} {value}" for name, value in facts.items()))

@@ -1,0 +1,63 @@
+"""Everything that tables, maps and the report are made from, whether of our own bridge or of a recorded script."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from opsbridge.materials.law import Array
+from opsbridge.materials.schema import Setting
+from opsbridge.models.section import Section
+
+from .codes.record import Record
+
+CellType = Literal["wedge", "hexahedron", "tetra", "quad", "triangle", "line"]  # as meshio names and orders them
+
+
+@dataclass(frozen=True)
+class Body:
+    """A piece of the structure in its true shape, in mm, z up.
+
+    A cell shows the records of `member` whose x lies in its `stretch`, ends included, and those with no x.
+    """
+
+    member: str
+    role: Literal["girder", "deck", "diaphragm", "tendon", "frp", "bearing", "other"]
+    points: Array  # (p, 3)
+    cell_type: CellType
+    cells: NDArray[np.int64]  # (c, corners)
+    stretch: Array  # (c, 2)
+    fields: dict[str, Array] = field(default_factory=dict)  # per cell, named as "stress (MPa)"
+    displacement: Array | None = None  # (p, 3)
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: tuple[str, ...]
+    rows: list[tuple[str | float, ...]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    curves: dict[str, tuple[Array, Array]]
+    marks: dict[str, tuple[float, float]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Assessment:
+    title: str
+    records: list[Record]
+    bodies: list[Body]
+    provenance: dict[str, str]  # product, OpenSees and format versions, and the input's hash
+    complete: bool  # if not, nothing may look like an overall pass
+    statements: list[str] = field(default_factory=list)  # assumptions and limits, which the signing engineer must read
+    settings: list[Setting] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)  # one row each, for drawing
+    tables: list[Table] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)

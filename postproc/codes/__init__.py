@@ -1,0 +1,1 @@
+"""Clause-by-clause checks. Each standard is one package here."""

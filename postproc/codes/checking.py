@@ -1,0 +1,88 @@
+"""Runs every standard that applies to a section, and the local checks."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from opsbridge.materials.schema import Key, input_error, suggest, validate
+from opsbridge.models.demands import Demands
+from opsbridge.models.section import Section
+
+from .record import Record, records
+from .registry import read_options, standards
+from .result import Result
+from .standard import Case, DetailError, Surroundings
+
+
+def check_section(section: Section, demands: Demands, options: Mapping[str, Any] | None = None) -> list[Record]:
+    """Every check of these demands. `options` come from `read_options`; the default is each standard's own."""
+    options = options or read_options("", {})
+    found: list[Record] = []
+    for code, standard in standards().items():
+        if standard.applies(section):
+            case = Case(section, demands, options[code], options)
+            for check in standard.checks:
+                if check.states is None or demands.state in check.states:
+                    found += (record for result in check.function(case) for record in records(code, result, demands))
+    _supersede(found)
+    unseen = np.ones(len(demands), bool)
+    unseen[[record.row for record in found]] = False
+    silence = Result("", "none").not_checked(True, "no clause covers this section in this limit state")
+    return found + list(records("", silence.only(unseen), demands))
+
+
+def _supersede(found: list[Record]) -> None:
+    """A verdict of one standard, such as flexure with FRP, stands in for another's verdict without it."""
+    successors = {
+        (*replaced, record.row): record
+        for record in found
+        if record.result and record.status in ("pass", "fail")
+        for replaced in record.result.replaces
+    }
+    for record in found if successors else ():
+        if successor := successors.get((record.code, record.check, record.row)):
+            record.status, record.utilisation = "not-required", math.nan
+            record.note = f"superseded by {successor.code} {successor.clause}"
+
+
+def check_detail(
+    table: Mapping[str, Any],
+    materials: Mapping[str, Any],
+    sections: Mapping[str, Section],
+    options: Mapping[str, Any],
+    source: str,
+    key: Key,
+) -> list[Record]:
+    """One `[[details]]` table. Its `code`, or else its section or material, chooses the standard."""
+    kind = str(table.get("kind", ""))
+    offering = [standard for standard in standards().values() if kind in standard.local_checks]
+    if not offering:
+        kinds = sorted({kind for standard in standards().values() for kind in standard.local_checks})
+        raise input_error(source, [((*key, "kind"), f"{kind!r} is not known; {suggest(kind, kinds)}")])
+    for name, known in (("material", materials), ("section", sections)):
+        if name in table and str(table[name]) not in known:
+            cure = suggest(str(table[name]), list(known))
+            raise input_error(source, [((*key, name), f"{table[name]!r} is not defined; {cure}")])
+    if "code" in table:
+        chosen = [standard for standard in offering if standard.code == table["code"]]
+    elif "section" in table:
+        chosen = [standard for standard in offering if standard.applies(sections[table["section"]])]
+    elif "material" in table:
+        chosen = [standard for standard in offering if isinstance(materials[table["material"]], standard.material)]
+    else:
+        chosen = offering
+    if len(chosen) != 1:
+        codes = ", ".join(standard.code for standard in offering)
+        raise input_error(
+            source, [((*key, "code"), f"no single standard fits this {kind} check; set it to one of {codes}")]
+        )
+    standard, local = chosen[0], chosen[0].local_checks[kind]
+    detail = validate(local.table, table, source, key)
+    demands = Demands("strength", M=np.zeros(1), member=np.array([detail.name]), combination=np.array([detail.name]))
+    try:
+        results = list(local.function(detail, Surroundings(materials, sections, options[standard.code])))
+    except DetailError as error:
+        raise input_error(source, [((*key, error.key), error.cure)]) from None
+    return [record for result in results for record in records(standard.code, result, demands)]

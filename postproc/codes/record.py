@@ -1,0 +1,92 @@
+"""One row of `checks.csv`. Tables, maps and reports read records and know no clause."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from opsbridge.models.demands import Demands
+
+from .result import STATUSES, Result, Status
+
+COLUMNS = (
+    *("member", "x", "code", "clause", "check", "combination", "analysis"),
+    *("demand", "resistance", "unit", "utilisation", "status", "note", "errata", "arrangement", "condition"),
+)
+# Internal units in one printed unit, where that is not 1. A "/m" result has already been divided by its width in mm.
+_SCALES = {"kN": 1e3, "kN·m": 1e6, "kN·m/m": 1e3, "mm²/m": 1e-3, "%": 1e-2, "‰": 1e-3, "degrees": math.pi / 180}
+
+
+def unit_scale(unit: str) -> float:
+    return _SCALES.get(unit, 1.0)
+
+
+@dataclass(slots=True)
+class Record:
+    """`demand` and `resistance` are in `unit`. `utilisation` is NaN unless the status is pass or fail."""
+
+    member: str
+    x: float
+    code: str
+    clause: str
+    check: str
+    combination: str
+    analysis: str
+    demand: float
+    resistance: float
+    unit: str
+    utilisation: float
+    status: Status
+    note: str = ""
+    errata: str = ""  # names, separated by spaces
+    arrangement: str = ""
+    condition: str = ""  # "before" or "after", for a bridge that is strengthened
+    state: str = ""
+    result: Result | None = field(default=None, repr=False)  # with `row`, it gives the working
+    row: int = 0
+
+    @property
+    def severity(self) -> tuple[int, float]:
+        """Larger is worse."""
+        return -STATUSES.index(self.status), 0.0 if math.isnan(self.utilisation) else self.utilisation
+
+
+def records(code: str, result: Result, demands: Demands) -> Iterator[Record]:
+    verdicts, scale = result.verdicts(len(demands)), unit_scale(result.unit)
+    rows = np.flatnonzero(verdicts.reported)
+    columns = {
+        "member": demands.member,
+        "x": demands.x,
+        "combination": demands.combination,
+        "arrangement": demands.arrangement,
+        "demand": verdicts.demand / scale,
+        "resistance": verdicts.resistance / scale,
+        "utilisation": verdicts.utilisation,
+        "status": verdicts.status,
+        "note": verdicts.note,
+        "errata": verdicts.errata,
+        "row": np.arange(len(demands)),
+    }
+    for values in zip(*(column[rows].tolist() for column in columns.values()), strict=True):
+        yield Record(
+            code=code,
+            clause=result.clause,
+            check=result.check,
+            analysis=demands.analysis,
+            unit=result.unit,
+            state=demands.state,
+            result=result,
+            **dict(zip(columns, values, strict=True)),
+        )
+
+
+def governing(rows: Iterable[Record], *keys: str) -> list[Record]:
+    """The worst record for each value of `keys`, in order of first appearance."""
+    worst: dict[tuple[object, ...], Record] = {}
+    for record in rows:
+        # NaN, the x of a lone section, equals nothing, so it would never group.
+        group = tuple(value if value == value else None for value in (getattr(record, key) for key in keys))
+        if group not in worst or record.severity > worst[group].severity:
+            worst[group] = record
+    return list(worst.values())
