@@ -83,16 +83,16 @@ class Term:
     def __abs__(self) -> "Term":
         return _apply("abs", self)
 
-    def __lt__(self, other: Operand) -> "Term":
+    def __lt__(self, other: Any) -> "Term":
         return _apply("<", self, other)
 
-    def __le__(self, other: Operand) -> "Term":
+    def __le__(self, other: Any) -> "Term":
         return _apply("<=", self, other)
 
-    def __gt__(self, other: Operand) -> "Term":
+    def __gt__(self, other: Any) -> "Term":
         return _apply(">", self, other)
 
-    def __ge__(self, other: Operand) -> "Term":
+    def __ge__(self, other: Any) -> "Term":
         return _apply(">=", self, other)
 
     def __and__(self, other: Operand) -> "Term":
