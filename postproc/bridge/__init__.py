@@ -1,0 +1,1 @@
+"""From a bridge's stored results to its demands, checks, solids and tables."""
