@@ -2,6 +2,7 @@
 
 from .catalogue import Material
 from .concrete import Concrete
+from .custom import Custom
 from .errors import AnalysisError, InputError
 from .frp import Frp
 from .law import Law, Limit, Polyline
@@ -11,6 +12,7 @@ from .uhpc import Uhpc
 __all__ = [
     "AnalysisError",
     "Concrete",
+    "Custom",
     "Frp",
     "InputError",
     "Law",

@@ -144,16 +144,22 @@ class Formula(Law):
     @cached_property
     def _polyline(self) -> Polyline:
         grids = [np.linspace(start, end, 513) for start, end in pairwise(self.knots)]
-        values = [self.stress(grid) for grid in grids]
-        peak = max(np.abs(value).max() for value in values)
-        strains = [self.knots[0]]
-        for grid, value in zip(grids, values, strict=True):
-            # Tighter where the stress is small, so that the stiffness of a lightly loaded member is right too.
-            strains += list(grid[chord_ends(grid, value, np.clip(3e-3 * np.abs(value), 1e-5 * peak, 9e-4 * peak))])
-        return Polyline(np.array(strains), self.stress(strains), self.limits)
+        return fit_polyline([(grid, self.stress(grid)) for grid in grids], self.limits)
 
 
-def chord_ends(x: Array, y: Array, tolerance: Array) -> list[int]:
+def fit_polyline(pieces: list[tuple[Array, Array]], limits: tuple[Limit, ...] = ()) -> Polyline:
+    """Few chords through dense samples of strain and stress. Each piece starts where the one before it ends."""
+    peak = max(np.abs(stresses).max() for _, stresses in pieces)
+    points = [(pieces[0][0][0], pieces[0][1][0])]
+    for strains, stresses in pieces:
+        # Tighter where the stress is small, so that the stiffness of a lightly loaded member is right too.
+        ends = _chord_ends(strains, stresses, np.clip(3e-3 * np.abs(stresses), 1e-5 * peak, 9e-4 * peak))
+        points += zip(strains[ends], stresses[ends], strict=True)
+    strains, stresses = np.array(points).T
+    return Polyline(strains, stresses, limits)
+
+
+def _chord_ends(x: Array, y: Array, tolerance: Array) -> list[int]:
     """Where each chord ends, when each runs as far as it can while within tolerance of the points that it skips."""
     ends = [0]
     while (start := ends[-1]) < len(x) - 1:
