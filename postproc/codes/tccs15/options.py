@@ -1,0 +1,23 @@
+"""The `[codes.tccs15]` table."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from opsbridge.materials.schema import Spec, within
+from opsbridge.materials.units import Number
+
+
+class Options(Spec):
+    shear_reading: Literal["printed", "corrected"] = Field(
+        "printed", description="the constants of Rf in (12); see erratum F2"
+    )
+    eta: Annotated[Number, within(0.05, 0.99)] | None = Field(
+        None, description="η of (5), from tests; else 0.55 carbon, 0.3 aramid, 0.2 glass"
+    )
+    prestressed_ductility: Annotated[Number, within(1, 2.5)] = Field(
+        2.5, description="the strain ratio that 7.4.2 asks of a section with bonded tendons"
+    )
+    max_temperature: Annotated[Number, within(0, 100)] | None = Field(
+        None, description="the highest design temperature in °C, for 6.2.4.1"
+    )
