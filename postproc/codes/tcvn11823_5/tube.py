@@ -1,0 +1,89 @@
+"""The tube that resists torsion (8.2.1, 8.6.3), found from the section's shape."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely import LineString, Polygon
+
+from opsbridge.models.section import Section
+from opsbridge.postproc import mechanics
+
+from ..standard import Case
+from ..terms import Term, given
+from .options import Options
+from .slenderness import walls
+
+
+@dataclass(frozen=True)
+class Tube:
+    box: bool
+    Acp: Term
+    pc: Term
+    Ao: Term
+    ph: Term
+    wall: float  # the thinnest; NaN for a solid section
+    webs: float  # the width of all the webs over that of the thinner outer one
+    least_side: float
+
+
+def hoop_cover(section: Section) -> float:
+    """Clear cover to the stirrups: as given, or else that of stirrups laid round the outermost bars. NaN if unknown."""
+    if not (stirrups := section.stirrups):
+        return math.nan
+    if not math.isnan(stirrups.cover):
+        return stirrups.cover
+    faces = mechanics.outline(section).boundary
+    clear = [faces.distance(shapely.Point(bar.y, bar.z)) - bar.diameter / 2 for bar in section.bars]
+    return max(float(np.min(clear)) - stirrups.diameter, 0.0) if clear else math.nan
+
+
+def tube(case: Case[Options]) -> Tube:
+    section, options = case.section, case.options
+    pieces = shapely.get_parts(mechanics.outline(section))
+    filled = shapely.union_all([Polygon(piece.exterior) for piece in pieces])
+    voids = [Polygon(ring) for piece in pieces for ring in piece.interiors]
+    inset = hoop_cover(section) + (section.stirrups.diameter / 2 if section.stirrups else 0.0)
+    Ao, ph, wall, webs, body = math.nan, math.nan, math.nan, 1.0, filled
+    source = "Ao and ph of the closed stirrups"
+    if voids:
+        cells = shapely.union_all(voids).convex_hull
+        body = _without_overhangs(filled, cells)
+        Ao = ((math.sqrt(body.area) + math.sqrt(cells.intersection(body).area)) / 2) ** 2
+        ph = body.length if math.isnan(inset) else body.buffer(-inset, join_style="mitre").length
+        wall, webs, source = min(t for _, t in walls(section)), _webs(section, cells.centroid.y), "the box's walls"
+    elif filled.area >= 0.999 * filled.convex_hull.area:
+        source = "stirrups.cover"
+        if not math.isnan(inset) and (core := filled.buffer(-inset, join_style="mitre")).area > 0:
+            Ao, ph = 0.85 * core.area, core.length
+    if options.Ao and options.ph:
+        Ao, ph, source = options.Ao, options.ph, "Ao and ph"
+    rule = () if options.Ao else "P25"
+    left, bottom, right, top = body.bounds
+    return Tube(
+        bool(voids),
+        given("Acp", filled.area, "mm²"),
+        given("pc", filled.length, "mm"),
+        given("Ao", Ao, "mm²", source, rule),
+        given("ph", ph, "mm", source, rule),
+        wall,
+        webs,
+        min(right - left, top - bottom),
+    )
+
+
+def _without_overhangs(filled: Any, cells: Any) -> Any:
+    left, bottom, right, top = cells.bounds
+    radius = min(right - left, top - bottom) / 2
+    body = filled.buffer(-radius, join_style="mitre").buffer(radius, join_style="mitre").intersection(filled)
+    return body if body.area > cells.area else filled
+
+
+def _webs(section: Section, z: float) -> float:
+    concrete = mechanics.outline(section)
+    left, _, right, _ = concrete.bounds
+    cut = shapely.line_merge(concrete.intersection(LineString([(left - 1, z), (right + 1, z)])))
+    widths = [line.length for line in sorted(shapely.get_parts(cut), key=lambda line: line.bounds[0])]
+    return max(float(sum(widths) / min(widths[0], widths[-1])), 2.0)
