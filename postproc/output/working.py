@@ -39,13 +39,13 @@ class Line:
 
 
 def number(value: float, digits: int = DIGITS) -> str:
-    """As a calculator takes it. Large values are in millions, so that N·mm can be read as kN·m."""
+    """As a calculator takes it. Large values are in thousands or millions, which read as kN or kN·m."""
     if not math.isfinite(value):
         return "?" if math.isnan(value) else "∞" if value > 0 else "−∞"
     size = abs(value)
     mantissa, exponent = f"{size:.{digits - 1}e}".split("e")
     power = int(exponent)
-    shift = 0 if -5 < power < 6 else 6 if 6 <= power < 11 else power // 3 * 3
+    shift = 0 if -5 < power < 5 else 6 if 6 <= power < 11 else power // 3 * 3
     text = np.format_float_positional(float(f"{mantissa}e{power - shift}"), trim="-")
     return f"{'−' if value < 0 else ''}{text}{f'e{shift}' if shift else ''}"
 

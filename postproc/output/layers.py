@@ -1,0 +1,236 @@
+"""What a map can be coloured by. The pictures and the interactive map draw the same layers."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from opsbridge.materials.law import Array
+from opsbridge.postproc.codes.record import Record
+
+from .cells import FAIL, NOT_REQUIRED, PARTIAL, Cells, Indices, Mask, Outcome
+from .language import Translator
+from .summary import DECIDED, clause, conditions
+
+# Blue to yellow is the axis that red-green colour blindness keeps. Failure is also hatched, for black-and-white print.
+BOUNDS = (0.0, 0.25, 0.5, 0.7, 0.8, 0.9, 1.0)
+PASSING = ("#3557b7", "#3f8fdc", "#74c0f2", "#b8e2ff", "#fff3a3", "#fdcb2e")
+FAILING, STRIPE, _HATCH = "#d0021b", "#8a8a8a", "#3d0008"
+GREY, PALE_GREY, TENDON, FRP = "#9b9b9b", "#dcdcdc", "#23272e", "#7a1fa2"
+# A layer's palette starts with these. Its own colours follow.
+_FIXED = (GREY, PALE_GREY, TENDON, FRP)
+_GREY, _PALE_GREY, _TENDON, _FRP, OWN = range(5)
+_CATEGORIES = ("#0072b2", "#e69f00", "#86cdf5", "#f0e442", "#cc79a7", "#332288", "#8c5a2b", "#ffd9c2", "#b9aef0")
+_OTHER = "#4a4a4a"
+_DIVERGING = (
+    "#542788",
+    "#7b6bae",
+    "#a9a2cd",
+    "#cfcde6",
+    "#eae8f5",
+    "#fdf0da",
+    "#fed9a2",
+    "#fdb863",
+    "#e08214",
+    "#a85406",
+)
+_SEQUENTIAL = (
+    "#fdeedd",
+    "#fbd3b4",
+    "#f7b199",
+    "#ec8c8f",
+    "#d56a93",
+    "#b04f98",
+    "#853c94",
+    "#592c80",
+    "#33205e",
+    "#1c1440",
+)
+_STATES = {
+    "strength": "Strength",
+    "extreme": "Extreme event",
+    "service": "Service",
+    "service-i": "Service I",
+    "service-iii": "Service III",
+    "permanent": "Permanent loads",
+    "transfer": "Transfer",
+    "construction": "Construction",
+    "fatigue": "Fatigue",
+}
+
+Kind = Literal["utilisation", "clause", "state", "check", "field", "deformed"]
+Pattern = Literal["", "stripes", "hatch"]
+
+
+@dataclass(frozen=True)
+class Paint:
+    """A layer in one condition of the bridge."""
+
+    colour: Indices  # of each cell, in the layer's palette
+    outcome: Outcome | None = None
+    values: Array | None = None
+
+    @property
+    def pattern(self) -> Indices:
+        """0 plain, 1 stripes (not everything was checked), 2 hatch (fails)."""
+        if self.outcome is None:
+            return np.zeros_like(self.colour)
+        return (self.outcome.status == PARTIAL) + 2 * (self.outcome.status == FAIL)
+
+
+@dataclass(frozen=True)
+class Key:
+    colour: str
+    text: str
+    pattern: Pattern = ""
+
+
+@dataclass(frozen=True)
+class Layer:
+    name: str  # of its file
+    kind: Kind
+    title: str
+    palette: tuple[str, ...]
+    paints: dict[str, Paint]  # by condition
+    ticks: list[str] = field(default_factory=list)  # at the edges of the bands of its own colours, if they are a scale
+    keys: list[Key] = field(default_factory=list)
+
+    @property
+    def hatch(self) -> str:
+        """Where a failing cell keeps another colour, the hatch is what is red."""
+        return FAILING if self.kind == "clause" else _HATCH
+
+
+def state_title(state: str, say: Translator) -> str:
+    return say(_STATES.get(state, state))
+
+
+def rgb(colour: str) -> tuple[int, ...]:
+    return tuple(bytes.fromhex(colour[1:]))
+
+
+def slug(text: str) -> str:
+    plain = unicodedata.normalize("NFKD", text.lower().replace("đ", "d")).encode("ascii", "ignore").decode()
+    return re.sub(r"[^a-z0-9]+", "-", plain).strip("-")[:60]
+
+
+def choose(cells: Cells, wanted: Callable[[Record], bool]) -> Mask:
+    return np.fromiter(map(wanted, cells.records), bool, len(cells.records))
+
+
+def condition_masks(cells: Cells) -> dict[str, Mask]:
+    found = np.array([record.condition for record in cells.records], str)
+    return {name: np.isin(found, (name, "")) | (not name) for name in conditions(cells.records)}
+
+
+def layers(cells: Cells, complete: bool, say: Translator) -> list[Layer]:
+    """The governing utilisation first. Names are unique."""
+    found: dict[str, Layer] = {}
+    for layer in _layers(cells, complete, say):
+        name, count = layer.name, 1
+        while name in found:
+            count += 1
+            name = f"{layer.name}-{count}"
+        found[name] = replace(layer, name=name)
+    return list(found.values())
+
+
+def _layers(cells: Cells, complete: bool, say: Translator) -> Iterator[Layer]:
+    masks = condition_masks(cells)
+
+    def utilisation(name: str, kind: Kind, title: str, chosen: Mask) -> Layer:
+        paints = {}
+        for condition, mask in masks.items():
+            outcome = cells.outcome(chosen & mask, complete)
+            band = np.searchsorted(BOUNDS[1:-1], outcome.utilisation)
+            paints[condition] = _paint(cells, outcome, np.where(outcome.status == FAIL, len(PASSING), band))
+        keys = [Key(FAILING, say("fails: above 1.0"), "hatch"), *_keys(cells, paints, complete, say)]
+        return Layer(name, kind, title, (*_FIXED, *PASSING, FAILING), paints, [*map(str, BOUNDS)], keys)
+
+    overall = utilisation("utilisation", "utilisation", say("Governing utilisation"), cells.shown)
+    yield overall
+    decided = [r for r, shown in zip(cells.records, cells.shown, strict=True) if shown and r.status in DECIDED]
+    if decided:
+        yield _by_clause(cells, overall, complete, say)
+    states, checks = (np.array([getattr(r, key) for r in cells.records], str) for key in ("state", "check"))
+    for state in dict.fromkeys(record.state for record in decided if record.state):
+        title = f"{say('Utilisation')}: {state_title(state, say)}"
+        yield utilisation(f"state-{slug(state)}", "state", title, states == state)
+    for check in dict.fromkeys(record.check for record in decided):
+        yield utilisation(f"check-{slug(check)}", "check", f"{say('Utilisation')}: {say(check)}", checks == check)
+    for name, values in cells.fields().items():
+        if np.isfinite(values).any():
+            yield _by_value(cells, f"field-{slug(name)}", "field", say(name), values, say)
+    if cells.displacement is not None and np.nan_to_num(cells.displacement).any():
+        moves = np.nan_to_num(cells.displacement)
+        axis = int(np.abs(moves).max(axis=0).argmax())
+        along = [
+            cells.displacement[start + b.cells, axis] for b, start in zip(cells.bodies, cells.first_point, strict=False)
+        ]
+        title = say("Deformed shape: displacement along {axis} (mm)", axis="xyz"[axis])
+        values = np.concatenate([corners.mean(axis=1) for corners in along])
+        yield _by_value(cells, "deformed", "deformed", title, values, say)
+
+
+def _paint(cells: Cells, outcome: Outcome, own: Indices) -> Paint:
+    colour = np.where(np.isnan(outcome.utilisation), _GREY, OWN + own)
+    colour[outcome.status == NOT_REQUIRED] = _PALE_GREY
+    colour[cells.accessory] = np.where(cells.role == "frp", _FRP, _TENDON)[cells.accessory]
+    status = np.where(cells.accessory, NOT_REQUIRED, outcome.status)
+    return Paint(colour, Outcome(outcome.utilisation, status, outcome.record, outcome.doubt))
+
+
+def _keys(cells: Cells, paints: dict[str, Paint], complete: bool, say: Translator) -> list[Key]:
+    used = {int(colour) for paint in paints.values() for colour in np.unique(paint.colour)}
+    keys = []
+    if any((paint.pattern == 1).any() for paint in paints.values()):
+        keys.append(Key(PASSING[2], say("passes, but not all was checked" if complete else "incomplete"), "stripes"))
+    words = {_GREY: "no verdict", _PALE_GREY: "not-required", _TENDON: "tendon", _FRP: "FRP"}
+    return keys + [Key(_FIXED[colour], say(word)) for colour, word in words.items() if colour in used | {_GREY}]
+
+
+def _by_clause(cells: Cells, overall: Layer, complete: bool, say: Translator) -> Layer:
+    outcomes = {condition: paint.outcome for condition, paint in overall.paints.items() if paint.outcome}
+    governing = np.unique(np.concatenate([o.record[~np.isnan(o.utilisation)] for o in outcomes.values()]))
+    category, titles = np.zeros(len(cells.records), int), dict[str, int]()
+    for index in sorted(governing, key=lambda index: cells.records[index].severity, reverse=True):
+        title = f"{say(cells.records[index].check)} ({clause(cells.records[index])})"
+        category[index] = min(titles.setdefault(title, len(titles)), len(_CATEGORIES))
+    paints = {condition: _paint(cells, outcome, category[outcome.record]) for condition, outcome in outcomes.items()}
+    keys = [Key(colour, title) for colour, title in zip(_CATEGORIES, titles, strict=False)]
+    if len(titles) > len(_CATEGORIES):
+        keys.append(Key(_OTHER, say("other clauses")))
+    if any((paint.pattern == 2).any() for paint in paints.values()):
+        keys.append(Key("#ffffff", say("fails: above 1.0"), "hatch"))
+    keys += _keys(cells, paints, complete, say)
+    return Layer("clause", "clause", say("Governing clause"), (*_FIXED, *_CATEGORIES, _OTHER), paints, keys=keys)
+
+
+def _by_value(cells: Cells, name: str, kind: Kind, title: str, values: Array, say: Translator) -> Layer:
+    """In colours that cannot be taken for a utilisation."""
+    known = np.isfinite(values)
+    low, high = float(values[known].min()), float(values[known].max())
+    if low < 0 < high:
+        edges = round_step(max(-low, high) / 5) * np.arange(-5, 6)
+        colours: tuple[str, ...] = _DIVERGING
+    else:
+        step = round_step((high - low or abs(high) or 1) / 9)
+        edges = step * np.arange(math.floor(low / step), max(math.ceil(high / step), math.floor(low / step) + 1) + 1)
+        picks = np.linspace(0, len(_SEQUENTIAL) - 1, len(edges) - 1).round().astype(int)
+        colours = tuple(_SEQUENTIAL[pick] for pick in (picks[::-1] if low < 0 else picks))
+    colour = np.where(known, OWN + np.searchsorted(edges[1:-1], values), _PALE_GREY)
+    colour[~known & (cells.role == "tendon")] = _TENDON
+    colour[~known & (cells.role == "frp")] = _FRP
+    keys = [Key(PALE_GREY, say("no value"))] if (colour == _PALE_GREY).any() else []
+    ticks = [f"{edge + 0.0:.6g}".replace("-", "−") for edge in edges]
+    return Layer(name, kind, title, (*_FIXED, *colours), {"": Paint(colour, values=values)}, ticks, keys)
+
+
+def round_step(least: float) -> float:
+    """The smallest of 1, 2, 2.5 and 5 times a power of ten that is at least this."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(factor * power for factor in (1, 2, 2.5, 5, 10) if factor * power >= least * (1 - 1e-12))

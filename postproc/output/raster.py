@@ -1,0 +1,185 @@
+"""Which face is seen at each pixel. A view is rendered once, and every map of it is then a table look-up."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw
+
+from opsbridge.materials.law import Array
+
+from .cells import Cells, Indices, Mask
+from .layers import STRIPE, Layer, Paint, rgb
+from .views import FINE, View
+
+Pixels = NDArray[np.int32]
+
+_GHOST = "#f1f3f6"
+_PATIENCE = 300  # seconds
+_SCRIPT = Path(__file__).with_name("_render.py")
+_LIGHT = np.array([-0.25, -0.75, 0.61])
+_THICKNESS = {"tendon": 1, "frp": 4 * FINE}
+
+
+class Renderer:
+    """Starts pyvista on these views at once, so that other work can go on meanwhile."""
+
+    def __init__(self, cells: Cells, views: dict[str, View]) -> None:
+        self._cells, self._views = cells, views
+        self._scratch = tempfile.TemporaryDirectory(prefix="opsbridge-", ignore_cleanup_errors=True)
+        self._folder = Path(self._scratch.name)
+        for name, view in views.items():
+            if view.solid.any():
+                np.savez(self._folder / name, points=view.points, faces=cells.surface[0][view.solid], size=view.size)
+        quiet = subprocess.DEVNULL
+        command = [sys.executable, "-P", str(_SCRIPT), str(self._folder)]
+        self._process = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, cwd=self._folder)
+        self._worked: bool | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._scratch.cleanup()
+
+    @property
+    def worked(self) -> bool:
+        if self._worked is None:
+            try:
+                self._process.wait(_PATIENCE)
+            except subprocess.TimeoutExpired:
+                self._process.kill()
+            self._worked = self._process.poll() == 0 and all(map(self._sound, self._views.values()))
+        return self._worked
+
+    def _sound(self, view: View) -> bool:
+        """A broken driver can hand back a blank or scrambled picture without any error."""
+        if not view.solid.any():
+            return True
+        largest = np.load(self._folder / f"{view.name}.npy").max()
+        return bool(largest <= view.solid.sum() and (largest > 0 or view.name != "3d"))
+
+    def raster(self, name: str) -> "Raster":
+        view = self._views[name]
+        if not view.solid.any():
+            numbers = np.zeros(view.size[::-1], np.int32)
+        else:
+            numbers = np.load(self._folder / f"{name}.npy") if self.worked else _painted(view, self._cells)
+        return Raster(self._cells, view, np.append(0, np.flatnonzero(view.solid) + 1).astype(np.int32)[numbers])
+
+
+def _painted(view: View, cells: Cells) -> Pixels:
+    """As `_render.py`, with matplotlib: far faces first, which is good for a plan or an elevation."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.collections import PolyCollection
+    from matplotlib.figure import Figure
+
+    corners = view.points[cells.surface[0][view.solid]]
+    order = np.argsort(corners[..., 2].mean(axis=1))
+    colours = (order + 1).astype("<u4").view(np.uint8).reshape(-1, 4)[:, :3] / 255
+    figure = Figure(view.size, dpi=1, facecolor="black")
+    outlines = corners[order, :, :2] * [1, -1] + [0, view.size[1]]
+    figure.add_artist(PolyCollection(list(outlines), facecolors=colours, linewidths=0, antialiaseds=False, snap=False))
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return (np.asarray(canvas.buffer_rgba()).view("<u4")[..., 0] & 0xFFFFFF).astype(np.int32)
+
+
+def patterns(width: int, height: int) -> NDArray[np.uint8]:
+    """For each fine pixel: 1 on a stripe, plus 2 on the hatch."""
+    period = 10 * FINE
+    down, across = np.indices((period, period))
+    rising, falling = (across + down) % period, (across - down) % period
+    tile = (rising < 3.5 * FINE) + 2 * ((rising < 1.5 * FINE) | (falling < 1.5 * FINE))
+    return np.tile(tile.astype(np.uint8), (height // period + 1, width // period + 1))[:height, :width]
+
+
+class Raster:
+    def __init__(self, cells: Cells, view: View, faces: Pixels) -> None:
+        """`faces` counts from 1, with 0 for the background."""
+        self.view, self._cells = view, cells
+        corners, owner = cells.surface
+        role = cells.role[owner]
+        normals = _normals(view.points[corners])
+        shade = np.where(view.thin, 1, np.minimum(0.70 + 0.36 * np.maximum(normals @ _LIGHT, 0), 1))
+        if view.axis:
+            shade = np.ones_like(shade)  # true colours, to be read against the scale
+        edges = _edges(faces, np.append(-1, cells.body[owner]), np.vstack([np.zeros(3), normals]))
+        ghost = len(owner) + 1
+        if view.ghost.any():
+            faces[(faces == 0) & (self._drawn(view.ghost & (normals[:, 2] > 1e-6), role) > 0)] = ghost
+        frp = view.thin & (role == "frp")
+        if (view.thin & ~frp).any():
+            over = self._drawn(view.thin & ~frp, role)
+            np.copyto(faces, over, where=over > 0)
+        over = self._drawn(frp, role).ravel() if frp.any() else np.zeros(0, np.int32)
+        self._frp_pixels = np.flatnonzero(over)
+        # Each pixel points into a table of 8 variants for each face: its patterns, and whether it is an edge.
+        variant = patterns(*view.size) + 4 * edges.view(np.uint8)
+        self._frp_index = 8 * over[self._frp_pixels] + variant.ravel()[self._frp_pixels] % 4
+        self._index = 8 * faces + variant
+        self._owner, self._shade = owner, shade.astype(np.float32)
+        self._seen = np.concatenate([[-1], owner, [-1]])[faces[::FINE, ::FINE]].astype(np.int32)
+        self.visible = np.bincount(self._seen.ravel() + 1, minlength=len(cells.body) + 1)[1:] > 0
+
+    def _drawn(self, chosen: Mask, role: NDArray[np.str_]) -> Pixels:
+        picture = Image.new("I", self.view.size)
+        draw, corners = ImageDraw.Draw(picture), self._cells.surface[0]
+        faces = np.flatnonzero(chosen)
+        outlines = self.view.points[corners[faces], :2].reshape(-1, 8).tolist()
+        wires = corners[faces, 1] == corners[faces, 2]
+        for face, outline, wire in zip(faces.tolist(), outlines, wires, strict=True):
+            if not wire:
+                draw.polygon(outline, fill=face + 1)
+            if wire or role[face] == "frp":
+                draw.line(outline, fill=face + 1, width=max(_THICKNESS.get(role[face], 5 * FINE), FINE))
+        return np.asarray(picture, np.int32)
+
+    def picture(self, layer: Layer, paint: Paint, with_frp: bool) -> Image.Image:
+        colours = np.array([rgb(colour) for colour in layer.palette], np.float32)[paint.colour[self._owner]]
+        pattern = paint.pattern[self._owner]
+        table = np.full((len(colours) + 2, 2, 4, 4), 255, np.uint8)
+        table[1:-1, 0, :, :3] = (colours * self._shade[:, None])[:, None]
+        table[1:-1][pattern == 1, 0, 1::2, :3] = rgb(STRIPE)
+        table[1:-1][pattern == 2, 0, 2:, :3] = rgb(layer.hatch)
+        table[-1, 0, :, :3] = rgb(_GHOST)
+        table[:, 1, :, :3] = table[:, 0, :, :3] // 2
+        packed = table.view(np.uint32).ravel()
+        pixels = packed.take(self._index)
+        if with_frp:
+            pixels.ravel()[self._frp_pixels] = packed[self._frp_index]
+        return Image.frombuffer("RGBX", self.view.size, pixels, "raw", "RGBX", 0, 1).reduce(FINE).convert("RGB")
+
+    def spot(self, chosen: Indices) -> tuple[float, float]:
+        """A pixel of the picture in the midst of these cells: one where they are seen, if there is any."""
+        if not self.visible[chosen].any():
+            x, y, _ = self.view.centres[chosen].mean(axis=0) / FINE
+            return x, y
+        wanted = np.zeros(len(self.visible) + 1, bool)
+        wanted[chosen] = True
+        down, across = np.nonzero(wanted[self._seen])
+        nearest = np.hypot(across - across.mean(), down - down.mean()).argmin()
+        return float(across[nearest]), float(down[nearest])
+
+
+def _normals(corners: Array) -> Array:
+    """Unit normals, turned towards the eye."""
+    normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
+    return normals / np.copysign(np.maximum(np.linalg.norm(normals, axis=1), 1e-30), normals[:, 2])[:, None]
+
+
+def _edges(faces: Pixels, body: Indices, normals: Array) -> Mask:
+    """The pixels at the outline of a body or at a crease."""
+    edges = np.zeros(faces.shape, bool)
+    for here, there, marks in ((faces[1:], faces[:-1], edges[1:]), (faces[:, 1:], faces[:, :-1], edges[:, 1:])):
+        border = np.nonzero(here != there)
+        a, b = here[border], there[border]
+        marks[border] |= (body[a] != body[b]) | (np.einsum("ij,ij->i", normals[a], normals[b]) < 0.93)
+    return edges
