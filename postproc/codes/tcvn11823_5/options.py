@@ -10,14 +10,40 @@ from opsbridge.materials.units import Number
 from .shear_catalogue import ShearOptions
 
 Environment = Literal["salt-water", "earth", "coastal", "abraded-deck", "exterior", "interior", "slab-soffit"]
+Splice = Literal["grouted-sleeve", "coupler", "butt-weld", "other"]
 
 
 class Options(ShearOptions):
     segmental: bool = Field(False, description="built in segments: Table 3, 8.5, 8.6 and the segmental stress limits")
     precast: bool = False
+    joint: Literal["none", "plain", "reinforced", "transverse"] | None = Field(
+        None, description="the section is a joint, with or without bars across it; plain if segmental, else none"
+    )
+    deck: Literal["traditional", "empirical"] | None = Field(None, description="the deck slab of a multi-girder bridge")
+    high_strength_bars: bool = Field(False, description="bars above 520 MPa, which 4.3.3 allows in seismic zone 1")
     flexure_method: Literal["auto", "equations", "strain-compatibility"] = "auto"
     exposure_class: Literal[1, 2] | None = Field(None, description="2 for slabs and decks, else 1")
     corrosion: Literal["moderate", "severe"] = "moderate"
+    reinforced_over_piers: bool = Field(False, description="girder tops are designed as reinforced concrete (14.1.4.6)")
+    other_loads: bool = Field(False, description='construction demands include the "other loads" of Table 14')
+    deflection_limit: Annotated[Number, within(100, 5000)] | None = Field(
+        None, description="span over deflection; 1000 if segmental, else 800"
+    )
+    deflection_inertia: Literal["effective", "gross"] = "effective"
+    welded_mesh: bool = Field(False, description="the bars have cross welds in the high-stress region")
+    splice: Splice | None = None
+    cycles: Annotated[Number, within(1, 1e10)] = 1e6
     environment: Environment | None = Field(None, description="the row of Table 13; it turns on the check of cover")
     water_cement: Annotated[Number, within(0.15, 0.8)] | None = None
+    plastic_ducts: bool = False
+    pulled_through: bool = Field(True, description="tendons are pulled through their ducts")
     detailing: bool = Field(False, description="also check second-priority detailing, and name what it lacks")
+
+    @property
+    def at_joint(self) -> str:
+        return self.joint or ("plain" if self.segmental else "none")
+
+    @property
+    def segmental_limits(self) -> bool:
+        """Whether Table 3 and the segmental rows of Tables 7 and 9 apply, as at a spliced girder's joint."""
+        return self.segmental or self.at_joint != "none"

@@ -1,0 +1,195 @@
+"""9.4 and 14.2.3.3: the limits on the stress in prestressed concrete, at transfer, in construction and in service."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from opsbridge.materials import Concrete
+from opsbridge.materials.law import Array
+from opsbridge.models.section import Bar, Part, Section, Tendon
+from opsbridge.postproc import mechanics
+
+from ..result import Result
+from ..standard import SERVICE_I, SERVICE_III, Case
+from ..terms import Term, given, minimum, sqrt, where
+from . import STANDARD, slenderness
+from .options import Options
+from .scope import in_scope
+from .service import STAGED_INPUT, Face, faces, permanent_forces, pours, prestress_at, uncracked, uncracked_under
+
+_ROUND_OFF = 1e-6  # MPa, so that a limit of zero is not failed by noise
+
+
+def stress_term(symbol: str, values: Array) -> Term:
+    source = STAGED_INPUT if np.isnan(values).any() else "uncracked section"
+    return given(symbol, np.where(abs(values) < _ROUND_OFF, 0, values), "MPa", source)
+
+
+def _compression(
+    case: Case[Options], state: mechanics.State, clause: str, factor: Term | float, remark: str
+) -> Iterator[Result]:
+    early = case.demands.state == "transfer"
+    for name, (concrete, parts) in pours(case.section).items():
+        stress = stress_term("σc", -np.min([state.extreme_stresses(part)[0] for part in parts], axis=0))
+        strength = _strength(case, concrete, parts)
+        result = Result(clause, "concrete-compression", stress, (factor * strength).named("limit", "MPa"), "MPa")
+        result = result.noting(True, remark if name == "section" else f"{name}; {remark}")
+        yield _early_scope(result, case, concrete) if early else in_scope(result, case)
+
+
+def _strength(case: Case[Options], concrete: Concrete, parts: tuple[Part, ...]) -> Term:
+    """f'ci for the pour that is being stressed, and f'c otherwise."""
+    newest = parts[0].stage == max(part.stage for part in case.section.parts)
+    if case.demands.state == "transfer" and newest:
+        return given("f'ci", concrete.fci, "MPa")
+    return given("f'c", concrete.fc, "MPa")
+
+
+def _early_scope(result: Result, case: Case[Options], concrete: Concrete) -> Result:
+    return in_scope(result, case).outside_scope(concrete.fci > 70, "9.4.1 covers f'ci up to 70 MPa")
+
+
+@STANDARD.check("9.4.1", "9.4.2", "14.2.3.3", states=("transfer", "construction", "permanent", *SERVICE_I))
+def check_compression(case: Case[Options]) -> Iterator[Result]:
+    """9.4.1.1, Table 8 and 14.2.3.3, MPa."""
+    if not case.section.tendons:
+        return
+    state, demands = case.once(uncracked), case.demands
+    if demands.state == "transfer":
+        yield from _compression(case, state, "9.4.1.1", 0.60, "0.60 f'ci")
+    elif demands.state == "construction" and case.options.segmental:
+        yield from _compression(case, state, "14.2.3.3", 0.50, "0.50 f'c")
+    elif demands.state == "construction":
+        yield from (replace(r, errata=("P5",)) for r in _compression(case, state, "9.4.2.1", 0.45, "0.45 f'c"))
+    elif demands.state == "permanent":
+        yield from _compression(case, state, "9.4.2.1", 0.45, "0.45 f'c under permanent loads")
+    else:
+        lambda_w = given("λw", slenderness.wall_slenderness(case.section), source="Xu/t of the worst wall")
+        factor = 0.60 * slenderness.wall_factor(lambda_w) if lambda_w.value > 15 else 0.60
+        for result in _compression(case, state, "9.4.2.1", factor, "0.60 φw f'c"):
+            yield result.outside_scope(lambda_w > 35, "a wall's slenderness is over 35 (7.4.7.1)")
+        known = ~np.isnan(demands.M_permanent)
+        if demands.analysis == "given" and known.any():  # a bridge has rows of its own for permanent loads
+            lasting = uncracked_under(case, *permanent_forces(case))
+            for result in _compression(case, lasting, "9.4.2.1", 0.45, "0.45 f'c under permanent loads"):
+                yield result.only(known)
+
+
+def _tension_force(state: mechanics.State, parts: tuple[Part, ...]) -> Array:
+    """The force in the stretched concrete of the uncracked section, N."""
+    total = np.zeros(len(state.M))
+    for part in parts:
+        alone, (_, low, _, high) = replace(state.section, parts=(part,)), part.polygon.bounds
+        bottom, top = (state.stress(part, z=z) for z in (low, high))
+        gradient = (top - bottom) / (high - low)
+        with np.errstate(all="ignore"):
+            zero = np.clip(np.nan_to_num(low - bottom / gradient), low, high)
+        above, moment = mechanics.area_between(alone, zero, high), mechanics.first_moment(alone, zero)
+        upper = state.stress(part) * above + gradient * moment
+        total += np.maximum(upper, 0) + np.maximum(state.stress(part) * part.polygon.area - upper, 0)
+    return total
+
+
+def _reinforced(case: Case[Options], parts: tuple[Part, ...], most: float, bars_only: bool) -> Term:
+    """Whether the bonded steel in the stretched concrete carries its force at 0.5 fy, up to `most` MPa."""
+    section, state = case.section, case.once(uncracked)
+    bonds = () if bars_only else ("pretensioned",) if case.demands.state == "transfer" else ("pretensioned", "grouted")
+    steel: list[tuple[Bar | Tendon, float]] = [(bar, min(0.5 * bar.material.fy, most)) for bar in section.bars]
+    steel += [(tendon, most) for tendon in section.tendons if tendon.bond in bonds]
+    held = np.zeros(len(state.M))
+    for item, stress in steel:
+        inside = np.any([(p.polygon.bounds[1] <= item.z) & (item.z <= p.polygon.bounds[3]) for p in parts], axis=0)
+        held += np.where(inside & (state.stress(parts[0], item.y, item.z) > 0), item.area * stress, 0)
+    # The force is integrated for a level neutral axis, so sideways bending forfeits the higher limit.
+    provided = given("As·fs", held * (case.demands.Mz == 0), "N", "bonded steel in the stretched concrete")
+    return (provided > 0) & (provided >= given("T", _tension_force(state, parts), "N", "uncracked section"))
+
+
+def _precompressed(case: Case[Options], face: Face, parts: tuple[Part, ...]) -> NDArray[np.bool_]:
+    """Whether prestress alone compresses this face, so that any tension there comes from the loads."""
+    section = case.section
+    compressed = prestress_at(section, face) < 0
+    if face.side > 0 and face.z < section.top:  # 14.1.4.6: a girder's top, unless the tendons are put there
+        return compressed & (prestress_at(section, face) < prestress_at(section, faces(section, parts)[0]))
+    return compressed
+
+
+def _limit(case: Case[Options], face: Face, parts: tuple[Part, ...], root: Term) -> tuple[Term, dict[str, Term]]:
+    """The limit of Table 7, 9 or 14 in MPa, and the rows in which each of its cases holds."""
+    options, section, early = case.options, case.section, case.demands.state == "transfer"
+    table = "Table 7" if early else "Table 9"
+    zone = given("precompressed", _precompressed(case, face, parts), source="prestress alone compresses this face")
+    nothing = given("limit", 0.0, "MPa", table)
+    if options.segmental and case.demands.state == "construction":
+        return _construction_limit(section, options, root), {}
+    if options.at_joint == "transverse":
+        return (0.25 * root).named("limit", "MPa", table), {}
+    if options.segmental_limits:
+        joint = options.at_joint != "none"
+        reinforced = _reinforced(case, parts, 210 if early else 205, joint) & (options.at_joint != "plain")
+        allowed = where(zone & joint, 0.25 * root, 0.50 * root).named("limit", "MPa", table)
+        return where(reinforced, allowed, nothing), {"no tension is allowed without bonded steel": ~reinforced}
+
+    # After losses the standard has no row for other zones; 14.1.4.6 borrows Table 7 for one of them.
+    reinforced, borrowed = _reinforced(case, parts, 210, False), () if early else "P6"
+    high = (0.63 * root).named("limit", "MPa", "Table 7", borrowed)
+    low = minimum(0.25 * root, 1.38).named("limit", "MPa", "Table 7", borrowed)
+    if early:
+        limit = where(reinforced, high, where(zone, given("limit", 0.0, "MPa", table, "P7"), low))
+        return limit, {"precompressed zone": zone, "with bonded steel": reinforced}
+    factor, cap = (0.25, 2.1) if options.corrosion == "severe" else (0.50, 4.1)
+    unbonded = np.any([np.broadcast_to(t.area > 0, len(case.demands)) & (not t.bonded) for t in section.tendons], 0)
+    in_zone = where(unbonded, nothing, minimum(factor * root, cap).named("limit", "MPa", table))
+    remarks = {
+        "precompressed zone": zone,
+        "no tension is allowed with unbonded tendons": zone & unbonded,
+        "with bonded steel": ~zone & reinforced,
+    }
+    return where(zone, in_zone, where(reinforced, high, low)), remarks
+
+
+def _construction_limit(section: Section, options: Options, root: Term) -> Term:
+    """Table 14, MPa."""
+    strengths = [(tendon.bond != "external", tendon.area * tendon.material.fpu) for tendon in section.tendons]
+    share = sum(inside * force for inside, force in strengths) / np.maximum(sum(f for _, f in strengths), 1e-9)
+    factor = where(given("internal share", share) < 0.6, 0.25, 0.58 if options.other_loads else 0.50)
+    return (factor * root).named("limit", "MPa", "Table 14")
+
+
+def _tension(case: Case[Options]) -> Iterator[Result]:
+    section, options, state = case.section, case.options, case.demands.state
+    clause = "9.4.1.2" if state == "transfer" else "9.4.2.2"
+    clause = "14.2.3.3" if options.segmental and state == "construction" else clause
+    for name, (concrete, parts) in pours(section).items():
+        if all(tendon.stage < parts[0].stage for tendon in section.tendons):
+            continue  # 14.1.4.6: a deck that is not prestressed is reinforced concrete
+        sides = faces(section, parts)
+        stresses = [face.stresses(case.once(uncracked))[1] for face in sides]
+        for face, stress, other in zip(sides, stresses, stresses[::-1], strict=True):
+            limit, remarks = _limit(case, face, parts, sqrt(_strength(case, concrete, parts)))
+            result = Result(clause, "concrete-tension", stress_term("σt", stress), limit, "MPa")
+            result = result.noting(True, face.name if name == "section" else f"{face.name} of the {name}")
+            for remark, rows in remarks.items():
+                result = result.noting(rows & (stress > _ROUND_OFF), remark)
+            if options.reinforced_over_piers and face.side > 0 and face.z < section.top and state != "transfer":
+                result = result.not_required(case.demands.M < 0, "designed as reinforced concrete (14.1.4.6)")
+            nearer = ~(stress <= other) if face.side > 0 else stress >= other
+            result = result.only((stress > _ROUND_OFF) | nearer)
+            if state == "transfer":
+                yield _early_scope(result, case, concrete)
+            else:
+                yield in_scope(result, case, 70 if options.segmental_limits else 105)
+
+
+@STANDARD.check("9.4.1", "9.4.2", "14.1.3", "14.2.3.3", states=("transfer", "construction", "permanent", *SERVICE_III))
+def check_tension(case: Case[Options]) -> Iterator[Result]:
+    """Tables 7, 9 and 14, MPa: each face that is in tension, or else the one that is nearer to it."""
+    return _tension(case)
+
+
+@STANDARD.check("9.4.2", states=("service-i",))
+def check_transverse_tension(case: Case[Options]) -> Iterator[Result]:
+    """9.4.2.2: across a box, tension is checked under Service I."""
+    return _tension(case) if case.options.at_joint == "transverse" else iter(())
