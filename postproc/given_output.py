@@ -1,0 +1,161 @@
+"""The checks of a section file as JSON, as a table in the terminal, and as an assessment for the report."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from importlib.metadata import version
+from operator import attrgetter
+from typing import Any
+
+from opsbridge.materials.errors import InputError
+from opsbridge.materials.schema import settings
+from opsbridge.models.section_file import SectionFile
+
+from . import given_diagrams
+from .assessment import Assessment, Table
+from .codes.record import COLUMNS, Record
+from .codes.registry import standards
+from .given import options_of, read_section
+from .output import summary
+from .output.language import Translator
+from .output.tables import _field
+from .output.working import working
+
+_INFINITE = 1e99  # JSON has no infinity, and null would read as "no verdict"
+_MOST_ROWS = 300
+_MOST_CHARTED = 20
+_STYLES = {"pass": "green", "fail": "bold red", "not-checked": "yellow", "outside-scope": "yellow"}
+
+
+def strict_json(keys: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+    """A list of objects, with null for NaN."""
+
+    def finite(value: float) -> float | None:
+        return None if value != value else math.copysign(_INFINITE, value)
+
+    plain = ([finite(v) if isinstance(v, float) and v - v != 0 else v for v in row] for row in rows)
+    return json.dumps([dict(zip(keys, row, strict=True)) for row in plain], allow_nan=False)
+
+
+def rows_csv(rows: Sequence[dict[str, Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(rows[0])
+    writer.writerows([_field(float(f"{v:.7g}") if isinstance(v, float) else v) for v in row.values()] for row in rows)
+    return text.getvalue()
+
+
+def records_json(records: Sequence[Record]) -> str:
+    keys = (*COLUMNS, "state")
+    return strict_json(keys, map(attrgetter(*keys), records))
+
+
+def print_records(title: str, records: Sequence[Record], language: str, explain: bool) -> None:
+    """Every record, or the governing ones of a long list; then the verdict."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column
+    from rich.table import Table as Grid
+    from rich.text import Text
+
+    say, console = Translator(language), Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 200  # a log file has no edge to wrap at
+    if len(records) > _MOST_ROWS:
+        if explain:
+            _explain([leader.record for leader in summary.leaders(records)], say)
+        summary.print_summary(Assessment(title, list(records), [], {}, True), language)
+        print(say("Only the governing checks are shown; --json and --out give all {n}.", n=len(records)))
+        return
+    if explain:
+        _explain(records, say)
+    grid = Grid(
+        *(Column(say(name), overflow="fold") for name in ("Check", "Clause")),
+        *(Column(say(name), justify="right", no_wrap=True) for name in ("Demand", "Resistance")),
+        Column(say("Unit"), no_wrap=True),
+        Column(say("Utilisation"), justify="right", no_wrap=True),
+        Column(say("Status"), no_wrap=True),
+        Column(say("Note"), no_wrap=True),
+        box=box.SIMPLE_HEAD,
+        show_edge=False,
+        pad_edge=False,
+    )
+    notes: dict[str, int] = {}
+    heading = ""
+    for record in records:
+        if heading != (heading := _heading(record)):
+            grid.add_section()
+            grid.add_row(Text(heading, "bold"))
+        note = f"[{notes.setdefault(record.note, len(notes) + 1)}]" if record.note else ""
+        numbers = (_figure(record.demand), _figure(record.resistance), record.unit, summary.ratio(record))
+        status = Text(say(record.status), _STYLES.get(record.status, ""))
+        grid.add_row(*map(Text, (f"  {say(record.check)}", summary.clause(record), *numbers)), status, Text(note))
+    console.print(grid)
+    console.print(*(f"\n[{index}] {say(note)}" for note, index in notes.items()), "\n", sep="", soft_wrap=True)
+    outcome = summary.verdict(records, True)
+    headline = Text(say(summary.VERDICTS[outcome]), _STYLES.get(outcome, "bold yellow"))
+    console.print(headline, summary.explanation(records, True, say), sep=". ", soft_wrap=True)
+
+
+def _heading(record: Record) -> str:
+    place = summary.place(record)
+    text = place if place == record.combination else f"{record.combination} ({place})"
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _figure(value: float) -> str:
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "∞"
+    return f"{value:.0f}" if abs(value) >= 9999 else f"{value:.4g}"
+
+
+def _explain(records: Iterable[Record], say: Translator) -> None:
+    for record in records:
+        print(f"{_heading(record)}: {say(record.check)}, {summary.clause(record)}: {say(record.status)}")
+        for line in working(record):
+            steps = " = ".join(dict.fromkeys(filter(None, (line.symbol, line.formula, line.numbers, line.value))))
+            because = (f"{symbols}: {numbers}" for symbols, numbers in line.conditions)
+            remarks = filter(None, (line.familiar, line.equation, line.source, *because, *line.errata))
+            print(f"  {steps} {line.unit}".rstrip(), *(f" [{remark}]" for remark in remarks))
+        print(f"  {say(record.note)}\n" if record.note else "")
+
+
+def assessment(file: SectionFile, records: list[Record]) -> Assessment:
+    sections = [read_section(file, name) for name in file.sections]
+    rows = [tuple(row.values()) for section in sections for row in given_diagrams.properties(section).rows]
+    header = ("Section", "Kind", "A (mm²)", "y (mm)", "z (mm)", "Iy (mm⁴)", "Iz (mm⁴)", "Iyz (mm⁴)", "E (MPa)")
+    charts = []
+    for section in sections[:_MOST_CHARTED]:
+        with suppress(InputError):  # the checks name whatever is missing
+            charts += [given_diagrams.moment_curvature(section, "uls"), given_diagrams.interaction(section, "uls")]
+    used = {record.code for record in records} - {""}
+    inputs = {
+        "materials": file.materials,
+        "sections": file.specs,
+        "codes": {code: options for code, options in options_of(file, None).items() if code in used},
+    }
+    return Assessment(
+        file.title,
+        records,
+        [],
+        {"opsbridge": version("opsbridge"), "input": file.source, "input SHA-256": file.digest},
+        complete=True,
+        statements=list(dict.fromkeys(_statements(file, used))),
+        settings=list(settings(inputs)),
+        sections=sections,
+        tables=[Table("Section properties", header, rows)] if rows else [],
+        charts=[diagram.chart for diagram in charts if diagram.chart],
+    )
+
+
+def _statements(file: SectionFile, used: set[str]) -> Iterator[str]:
+    yield "The forces are as given: no analysis was made, and only the limit states of the demands are checked."
+    if any(section.tendons for section in file.sections.values()):
+        yield "A tendon has fpe under the permanent forces of a demand, or under prestress alone if it gives none."
+    for code, standard in standards().items():
+        names: list[str | None] = [name for name, section in file.sections.items() if standard.applies(section)]
+        for name in (names or [None]) if code in used else ():
+            yield from standard.statements(options_of(file, name)[code])
