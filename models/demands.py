@@ -40,6 +40,8 @@ class Demands:
     M_noncomposite: NDArray[np.float64] = _UNKNOWN  # unfactored, carried by the first pour alone
     M_unfactored: NDArray[np.float64] = _UNKNOWN  # DC + DW + LL + IM for the same arrangement
     V_unfactored: NDArray[np.float64] = _UNKNOWN
+    N_unfactored: NDArray[np.float64] = _UNKNOWN
+    T_unfactored: NDArray[np.float64] = _UNKNOWN
     M_min: NDArray[np.float64] = _UNKNOWN  # fatigue: the total at the other end of the cycle
     M_peak: NDArray[np.float64] = _UNKNOWN  # the largest factored moment of this sign in the span
     M_far: NDArray[np.float64] = _UNKNOWN  # a column's other end; the same sign as M means single curvature

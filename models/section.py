@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from shapely import Polygon
 
-from opsbridge.materials import Concrete, Frp, Rebar, Strand, Uhpc
+from opsbridge.materials import Concrete, Custom, Frp, Rebar, Strand, Uhpc
 from opsbridge.materials.law import Array
 
 Rows = float | Array
@@ -155,6 +155,10 @@ class Section:
     @property
     def depth(self) -> float:
         return self.top - self.bottom
+
+    @property
+    def has_custom_law(self) -> bool:
+        return any(isinstance(item.material, Custom) for items in (self.parts, self.bars) for item in items)
 
     def take(self, rows: NDArray[Any]) -> Self:
         """The section at some of its rows, chosen by index or mask."""

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import LineString, Point
 
-from opsbridge.materials import Concrete, Frp, Material, Rebar, Strand, Uhpc
+from opsbridge.materials import Concrete, Custom, Frp, Material, Rebar, Strand, Uhpc
 from opsbridge.materials.schema import Key, Problem, suggest
 
 from .section import Bar, FrpLayer, Part, Section, Stirrups, Tendon, gross_centroid
@@ -30,7 +30,12 @@ def material_problems(name: str, materials: Materials, kinds: tuple[type, ...], 
 def section_problems(spec: SectionSpec, materials: Materials, key: Key) -> Iterator[Problem]:
     """Whatever would make `build_section` fail or mislead."""
     users: list[tuple[Key, Any, tuple[type, ...]]] = [(("stirrups",), spec.stirrups, (Rebar,))] if spec.stirrups else []
-    for name, kinds in (("parts", (Concrete, Uhpc)), ("bars", (Rebar,)), ("tendons", (Strand,)), ("frp", (Frp,))):
+    for name, kinds in (
+        ("parts", (Concrete, Uhpc, Custom)),
+        ("bars", (Rebar, Custom)),
+        ("tendons", (Strand,)),
+        ("frp", (Frp,)),
+    ):
         users += [((name, index), item, kinds) for index, item in enumerate(getattr(spec, name))]
     unknown = [p for at, item, kinds in users for p in material_problems(item.material, materials, kinds, key + at)]
     yield from unknown

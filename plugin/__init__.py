@@ -11,20 +11,35 @@ from ._opensees import preload_libraries as _preload_libraries
 if TYPE_CHECKING:
     from ._recording import record
     from ._register import add_material, register
+    from ._running import check, run
     from .materials.errors import AnalysisError, InputError
-    from .postproc.given import check_sections
+    from .postproc.given import check_sections, read_section
     from .postproc.store.reader import read_results
 
-__all__ = ["AnalysisError", "InputError", "add_material", "check_sections", "read_results", "record", "register"]
+__all__ = [
+    "AnalysisError",
+    "InputError",
+    "add_material",
+    "check",
+    "check_sections",
+    "read_results",
+    "read_section",
+    "record",
+    "register",
+    "run",
+]
 
 _HOMES = {
     "AnalysisError": ".materials.errors",
     "InputError": ".materials.errors",
     "add_material": "._register",
+    "check": "._running",
     "check_sections": ".postproc.given",
     "read_results": ".postproc.store.reader",
+    "read_section": ".postproc.given",
     "record": "._recording",
     "register": "._register",
+    "run": "._running",
 }
 
 # So that a script's own `import openseespy.opensees` works after this one, with no system BLAS.

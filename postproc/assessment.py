@@ -12,6 +12,7 @@ from opsbridge.models.section import Section
 
 from .codes.record import Record
 
+Role = Literal["girder", "deck", "diaphragm", "tendon", "frp", "bearing", "other"]
 CellType = Literal["wedge", "hexahedron", "tetra", "quad", "triangle", "line"]  # as meshio names and orders them
 
 
@@ -23,7 +24,7 @@ class Body:
     """
 
     member: str
-    role: Literal["girder", "deck", "diaphragm", "tendon", "frp", "bearing", "other"]
+    role: Role
     points: Array  # (p, 3)
     cell_type: CellType
     cells: NDArray[np.int64]  # (c, corners)
@@ -61,3 +62,4 @@ class Assessment:
     sections: list[Section] = field(default_factory=list)  # one row each, for drawing
     tables: list[Table] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # from writing the outputs, such as a missing graphics library

@@ -121,8 +121,8 @@ def _girder(bridge: Bridge) -> Iterator[Problem]:
     if section.parts[0].stage != 0 or any(part.stage > 1 for part in section.parts):
         yield (*key, "parts"), "list the girder first, with stage 0; parts cast with the deck have stage 1"
         return
-    if not all(isinstance(part.material, Concrete | Uhpc) for part in section.parts):
-        yield (*key, "parts"), "a bridge's girders are of concrete or uhpc, whose creep and weight are known"
+    if section.has_custom_law:
+        yield key, "no standard covers a user's own law, so a bridge cannot have one; use concrete, uhpc and rebar"
     outline = _first_pour(section)
     mirrored = shapely.transform(outline, lambda points: points * (-1, 1))
     if outline.symmetric_difference(mirrored).area > 0.02 * outline.area:

@@ -67,7 +67,7 @@ class Grid:
     @cached_property
     def tributary(self) -> Array:
         """The length of deck that each row stands for."""
-        return np.bincount(self.bay_rows.ravel(), np.repeat(self.lengths / 2, 2))
+        return np.bincount(self.bay_rows.ravel(), np.repeat(self.lengths / 2, 2)).astype(float)
 
     @property
     def shape(self) -> tuple[int, int]:

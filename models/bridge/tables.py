@@ -55,9 +55,9 @@ class Prestress(Spec):
     jack_from: JackFrom = "start"
     anchor_set: Annotated[Length, within(0, 30, LENGTH)] = 10.0
     friction: Annotated[Number, within(0, 0.6)] = 0.25
-    wobble: Annotated[Number, within(0, 2e-5)] = Field(6.6e-7, description="per mm")
+    wobble: Annotated[Number, within(0, 2e-5)] = Field(default=6.6e-7, description="per mm")
     duct: Annotated[Length, within(15, 250, LENGTH)] | None = None
-    diameter: BarDiameter = Field(15.2, description="of one strand")
+    diameter: BarDiameter = Field(default=15.2, description="of one strand")
     transfer_length: Annotated[Length, within(0, 5000, LENGTH)] = derived(
         lambda p: 60 * p["diameter"] if p["bond"] == "pretensioned" else 0.0
     )
@@ -75,7 +75,7 @@ class Girders(Spec):
     section: str
     count: Annotated[Count, Field(le=40)]
     spacing: Annotated[Length, within(200, 15_000, LENGTH)] | None = None
-    overhang: Annotated[Length, within(0, 3000, LENGTH)] = Field(0.0, description="beyond each end bearing")
+    overhang: Annotated[Length, within(0, 3000, LENGTH)] = Field(default=0.0, description="beyond each end bearing")
     prestress: Prestress | None = None
 
     def problems(self) -> Iterator[Problem]:
@@ -98,7 +98,7 @@ class Deck(Spec):
     material: str
     width: Annotated[Length, within(500, 60_000, LENGTH)]
     thickness: Annotated[Length, within(20, 1000, LENGTH)]
-    monolithic: _Flag = Field(False, description="cast with the girders, on falsework")
+    monolithic: _Flag = Field(default=False, description="cast with the girders, on falsework")
     bars: tuple[DeckBars, ...] = ()
 
     def problems(self) -> Iterator[Problem]:
@@ -121,7 +121,7 @@ class Load(Spec):
     kind: Literal["DC", "DW"]
     pressure: Annotated[Pressure, within(0.01, 500, PRESSURE)] | None = None
     line: Annotated[LineLoad, within(0.01, 5000, LINE_LOAD)] | None = None
-    y: tuple[Length, ...] = Field((), description="each line's place, or the pressure's two edges")
+    y: tuple[Length, ...] = Field(default=(), description="each line's place, or the pressure's two edges")
 
     def problems(self) -> Iterator[Problem]:
         if (self.pressure is None) == (self.line is None):
@@ -141,7 +141,9 @@ class OwnVehicle(Spec):
     gauge: Annotated[Length, within(0, 2400, LENGTH)] = 1800.0
     dynamic_allowance: Annotated[Number, within(0, 1)] = 0.33
     lane_load: Annotated[LineLoad, within(0, 100, LINE_LOAD)] = 0.0
-    alone: _Flag = Field(False, description="the only vehicle on the bridge; otherwise there is one in each lane")
+    alone: _Flag = Field(
+        default=False, description="the only vehicle on the bridge; otherwise there is one in each lane"
+    )
     load_factor: Annotated[Number, within(1, 3)] = 1.8
 
     def problems(self) -> Iterator[Problem]:
@@ -152,7 +154,7 @@ class OwnVehicle(Spec):
 class Traffic(Spec):
     model: Literal["HL-93"]
     roadway: Annotated[Length, within(3000, 50_000, LENGTH)]
-    centre: Length = Field(0.0, description="y of the roadway's middle")
+    centre: Length = Field(default=0.0, description="y of the roadway's middle")
     vehicles: tuple[OwnVehicle, ...] = ()
 
     @property
@@ -169,7 +171,7 @@ class Traffic(Spec):
 class Schedule(Spec):
     """Days after the girders are cast."""
 
-    stress: Annotated[Days, Field(ge=0.5)] = Field(7.0, description="stressing, or striking the formwork")
+    stress: Annotated[Days, Field(ge=0.5)] = Field(default=7.0, description="stressing, or striking the formwork")
     deck: Days = derived(lambda s: max(60.0, s["stress"]))
     finishes: Days = derived(lambda s: max(90.0, s["deck"] + 30))
     end: Annotated[Days, Field(le=200_000)] = 36_500.0
@@ -178,17 +180,23 @@ class Schedule(Spec):
 
 class Settings(Spec):
     nonlinear: _Flag = True
-    element_length: Annotated[Length, within(50, 20_000, LENGTH)] | None = Field(None, description="else span/40")
-    steps_per_decade: Annotated[Count, Field(le=50)] = Field(4, description="of the time since the last stage")
+    element_length: Annotated[Length, within(50, 20_000, LENGTH)] | None = Field(
+        default=None, description="else span/40"
+    )
+    steps_per_decade: Annotated[Count, Field(le=50)] = Field(default=4, description="of the time since the last stage")
     creep: _Flag = True
     shrinkage: _Flag = True
-    torsion: Annotated[Number, within(0.01, 1)] = Field(1.0, description="share of the uncracked torsional stiffness")
-    max_steps: Annotated[Count, Field(le=100_000)] = Field(400, description="tries in one stage of a nonlinear run")
+    torsion: Annotated[Number, within(0.01, 1)] = Field(
+        default=1.0, description="share of the uncracked torsional stiffness"
+    )
+    max_steps: Annotated[Count, Field(le=100_000)] = Field(
+        default=400, description="tries in one stage of a nonlinear run"
+    )
 
 
 class Stretch(Spec):
-    girders: tuple[Count, ...] = Field((), description="numbered from 1 at the least y; all unless given")
-    x: tuple[Length, Length] | None = Field(None, description="from and to; the whole length unless given")
+    girders: tuple[Count, ...] = Field(default=(), description="numbered from 1 at the least y; all unless given")
+    x: tuple[Length, Length] | None = Field(default=None, description="from and to; the whole length unless given")
 
     def covers(self, girder: int, x: float) -> bool:
         return (not self.girders or girder + 1 in self.girders) and (self.x is None or self.x[0] < x < self.x[1])
@@ -204,7 +212,7 @@ class Damage(Stretch):
     bar_loss: _Fraction = 0.0
     strand_loss: _Fraction = 0.0
     stirrup_loss: _Fraction = 0.0
-    fc: Strength | None = Field(None, description="measured strength of the girder's concrete")
+    fc: Strength | None = Field(default=None, description="measured strength of the girder's concrete")
 
 
 class Strengthening(Stretch):

@@ -61,7 +61,7 @@ class Arrangements:
 
 
 def worst_traffic(roadway: Roadway, surfaces: Array, load: TrafficLoad, hogging: NDArray[np.bool_]) -> Arrangements:
-    """The arrangement with the greatest effect on each surface. `hogging` marks those that take `hogging_only` patterns."""
+    """The worst arrangement for each surface. `hogging` marks those that take `hogging_only` patterns."""
     count, lanes = len(surfaces), 1 if load.lanes == "one" else design_lanes(roadway.traffic)[0]
     axles = max(len(pattern.vehicle.axles) for pattern in load.patterns)
     empty = [np.full(shape, np.nan) for shape in ((count, lanes), (count, lanes), (count, lanes, axles))]

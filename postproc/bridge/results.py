@@ -4,8 +4,8 @@ Forces are (N, V, T, M) and movements are (along x, along z, about x, about y). 
 its rate of change downwards). `point` is an element's start, middle and end; `end` is its start and end.
 """
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,22 +17,26 @@ _FORCES = "N, N, N·mm, N·mm"
 _MOVEMENTS = "mm, mm, rad, rad"
 
 
-def _stored(axes: str, unit: str = "") -> Any:
-    return field(metadata={"axes": axes, "unit": unit})
+@dataclass(frozen=True)
+class Stored:
+    """What the results file says of an array."""
+
+    axes: str
+    unit: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class History:
     """The permanent state after each stage and each step of time."""
 
-    stage: NDArray[Any] = _stored("step")  # transfer, deck, finishes, strengthening or end; else empty
-    day: Array = _stored("step", "days")
-    forces: Array = _stored("step, case, girder, bay, end, force", _FORCES)
-    strain: Array = _stored("step, girder, bay, point, plane", "1, 1/mm")
-    concrete_stress: Array = _stored("step, girder, bay, point, part, plane", "MPa, MPa/mm")
-    tendon_stress: Array = _stored("step, girder, bay, point, tendon", "MPa")
-    displacement: Array = _stored("step, node, movement", _MOVEMENTS)
-    reaction: Array = _stored("step, node", "N")
+    stage: Annotated[NDArray[Any], Stored("step")]  # transfer, deck, finishes, strengthening or end; else empty
+    day: Annotated[Array, Stored("step", "days")]
+    forces: Annotated[Array, Stored("step, case, girder, bay, end, force", _FORCES)]
+    strain: Annotated[Array, Stored("step, girder, bay, point, plane", "1, 1/mm")]
+    concrete_stress: Annotated[Array, Stored("step, girder, bay, point, part, plane", "MPa, MPa/mm")]
+    tendon_stress: Annotated[Array, Stored("step, girder, bay, point, tendon", "MPa")]
+    displacement: Annotated[Array, Stored("step, node, movement", _MOVEMENTS)]
+    reaction: Annotated[Array, Stored("step, node", "N")]
 
     def step_of(self, stage: str) -> int:
         return self.stage.tolist().index(stage)
@@ -45,11 +49,11 @@ class Envelope:
     `target` runs over the greatest and least M, then V, then T, as far as that load is enveloped.
     """
 
-    forces: Array = _stored("girder, bay, end, target, force", _FORCES)
-    pattern: NDArray[np.int64] = _stored("girder, bay, end, target")
-    vehicle_y: Array = _stored("girder, bay, end, target, lane", "mm")  # NaN for a lane that is empty
-    lane_y: Array = _stored("girder, bay, end, target, lane", "mm")
-    axle_x: Array = _stored("girder, bay, end, target, lane, axle", "mm")  # NaN for an axle that would relieve
+    forces: Annotated[Array, Stored("girder, bay, end, target, force", _FORCES)]
+    pattern: Annotated[NDArray[np.int64], Stored("girder, bay, end, target")]
+    vehicle_y: Annotated[Array, Stored("girder, bay, end, target, lane", "mm")]  # NaN for a lane that is empty
+    lane_y: Annotated[Array, Stored("girder, bay, end, target, lane", "mm")]
+    axle_x: Annotated[Array, Stored("girder, bay, end, target, lane, axle", "mm")]  # NaN for an axle that would relieve
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +67,11 @@ class Push:
     limit_girder: int
     limit_x: float
     design_step: int  # the step at the factored load, or -1 if it was not reached
-    load_factor: Array = _stored("step")  # the load carried, over the whole factored load
-    deflection: Array = _stored("step", "mm")
-    forces: Array = _stored("step, girder, bay, end, force", _FORCES)
-    strain_ratio: Array = _stored("step, girder, bay")  # the largest strain, over its material's limit
-    log: NDArray[Any] = _stored("entry")  # what the solver did to converge
+    load_factor: Annotated[Array, Stored("step")]  # the load carried, over the whole factored load
+    deflection: Annotated[Array, Stored("step", "mm")]
+    forces: Annotated[Array, Stored("step, girder, bay, end, force", _FORCES)]
+    strain_ratio: Annotated[Array, Stored("step, girder, bay")]  # the largest strain, over its material's limit
+    log: Annotated[NDArray[Any], Stored("entry")]  # what the solver did to converge
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,9 +15,13 @@ from .registry import read_options, standards
 from .result import Result
 from .standard import Case, DetailError, Surroundings
 
+_CUSTOM = Result("", "none").outside_scope(True, "no standard covers a user's own law; it is for analysis alone")
+
 
 def check_section(section: Section, demands: Demands, options: Mapping[str, Any] | None = None) -> list[Record]:
     """Every check of these demands. `options` come from `read_options`; the default is each standard's own."""
+    if section.has_custom_law:
+        return list(records("", _CUSTOM, demands))
     options = options or read_options("", {})
     found: list[Record] = []
     for code, standard in standards().items():
@@ -65,6 +69,8 @@ def check_detail(
         if name in table and str(table[name]) not in known:
             cure = suggest(str(table[name]), list(known))
             raise input_error(source, [((*key, name), f"{table[name]!r} is not defined; {cure}")])
+    if "section" in table and sections[table["section"]].has_custom_law:
+        raise input_error(source, [((*key, "section"), "has a user's own law, which no standard covers")])
     if "code" in table:
         chosen = [standard for standard in offering if standard.code == table["code"]]
     elif "section" in table:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from opsbridge.materials.schema import Key, input_error, suggest, validate
+from opsbridge.models.section import Section
 
 from .standard import Standard
 
@@ -25,6 +26,13 @@ def standards() -> dict[str, Standard[Any]]:
             if standard := getattr(package, "STANDARD", None):
                 found[standard.code] = standard
     return found
+
+
+def girder_standard(section: Section) -> Standard[Any]:
+    """The standard of the section's first part."""
+    return next(
+        standard for standard in standards().values() if isinstance(section.parts[0].material, standard.material)
+    )
 
 
 def read_options(source: str, tables: OptionTables, own: OptionTables | None = None, key: Key = ()) -> dict[str, Any]:

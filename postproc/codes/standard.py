@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 from opsbridge.materials.schema import Spec, suggest
 from opsbridge.models.demands import Demands, State
 from opsbridge.models.section import Section
+from opsbridge.postproc.mechanics import Laws, material_laws
 
 from .result import Result
 
@@ -115,6 +116,9 @@ class Standard(Generic[Options]):
     clauses: tuple[Clause, ...]
     errata: tuple[Erratum, ...]
     statements: Callable[[Options], Iterable[str]] = lambda _: ()  # what a report must say when the standard is used
+    # For the nonlinear route, on girders of its material: the clause that allows it, and its design laws.
+    nonlinear_clause: str = ""
+    nonlinear_laws: Callable[[Section, Options], Laws] = lambda section, _: material_laws(section)
     checks: list[Check[Options]] = field(default_factory=list)
     local_checks: dict[str, LocalCheck[Options]] = field(default_factory=dict)
 

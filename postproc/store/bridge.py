@@ -1,0 +1,102 @@
+"""A bridge's results in the HDF5 file. `docs/format.md` describes the layout."""
+
+import hashlib
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, TypeVar, get_type_hints
+
+import h5py
+import numpy as np
+
+from opsbridge.materials.errors import InputError
+from opsbridge.models.bridge.actions import CASES
+from opsbridge.models.bridge.bridge import read_bridge
+from opsbridge.models.bridge.grid import Grid
+from opsbridge.models.bridge.model import Model
+from opsbridge.postproc.bridge.results import BridgeResults, Envelope, History, Push, Stored
+
+from .container import open_results, read_array, write_array
+
+Group = TypeVar("Group", History, Envelope, Push)
+
+
+def write_model(file: h5py.File, text: str, source: str, model: Model) -> None:
+    grid = model.grid
+    file["input"] = text
+    file["input"].attrs.update(source=source, sha256=hashlib.sha256(text.encode()).hexdigest())
+
+    mesh = file.create_group("mesh")
+    x, y = np.meshgrid(grid.x, grid.y, indexing="ij")
+    elements = np.concatenate([grid.girder_nodes.reshape(-1, 2), grid.cross_nodes.reshape(-1, 2)])
+    write_array(mesh, "node_tags", grid.nodes.ravel() + 1)
+    write_array(mesh, "coordinates", np.stack([x.ravel(), y.ravel(), np.full(x.size, model.axis)], axis=1), "mm")
+    write_array(mesh, "element_tags", np.arange(len(elements)) + 1)
+    write_array(mesh, "connectivity", elements + 1)
+    write_array(mesh, "row_x", grid.x, "mm")
+    write_array(mesh, "row_unit", grid.unit)
+    write_array(mesh, "girder_y", grid.y, "mm")
+
+    for index, zone in enumerate(model.zones):
+        group = file.create_group(f"sections/{index}")
+        write_array(group, "elements", np.stack(zone.at, axis=1))
+        write_array(
+            group, "bars", np.reshape([(bar.y, bar.z, bar.area) for bar in zone.section.bars], (-1, 3)), "mm, mm, mm²"
+        )
+        for number, part in enumerate(zone.section.parts):
+            for ring, outline in enumerate([part.polygon.exterior, *part.polygon.interiors]):
+                write_array(group, f"parts/{number}/{ring}", np.array(outline.coords), "mm")
+    for name, unit in (("y", "mm"), ("z", "mm"), ("stress", "MPa")):
+        write_array(file, f"tendons/{name}", getattr(model.tendons, name), unit)
+    file.flush()
+
+
+def write_group(file: h5py.File, name: str, value: History | Envelope | Push) -> None:
+    """Arrays become datasets, and the other fields attributes."""
+    group = file.create_group(name)
+    for key, hint in get_type_hints(type(value), include_extras=True).items():
+        if isinstance(stored := getattr(hint, "__metadata__", (None,))[0], Stored):
+            write_array(group, key, getattr(value, key), stored.unit).attrs["axes"] = stored.axes
+        else:
+            group.attrs[key] = getattr(value, key)
+    if isinstance(value, History):
+        group.attrs["cases"] = CASES
+        file.attrs["steps"] += len(value.day)
+    if isinstance(value, Push):
+        file.attrs["steps"] += len(value.load_factor)
+    file.flush()
+
+
+def _read_group(group: h5py.Group, kind: type[Group]) -> Group:
+    def value(name: str) -> Any:
+        if name in group:
+            return read_array(group[name])
+        attribute = group.attrs[name]
+        return tuple(attribute.tolist()) if isinstance(attribute, np.ndarray) else np.asarray(attribute).item()
+
+    return kind(**{field.name: value(field.name) for field in fields(kind)})
+
+
+def _numbered(file: h5py.File, name: str, kind: type[Group]) -> list[Group]:
+    return [_read_group(file[f"{name}/{index}"], kind) for index in range(len(file.get(name, ())))]
+
+
+def read_bridge_results(path: Path) -> tuple[BridgeResults, dict[str, Any]]:
+    """The results, and the attributes of the file and of its input."""
+    with open_results(path) as file:
+        if "traffic/deflection" not in file:
+            raise InputError(f"{path}: the run stopped before its linear analysis was finished; run it again")
+        try:
+            bridge = read_bridge(read_array(file["input"]), f"{path} (its input)")
+            grid = Grid(*(read_array(file[f"mesh/{name}"]) for name in ("row_x", "row_unit", "girder_y")))
+            results = BridgeResults(
+                Model(bridge, grid),
+                _read_group(file["history"], History),
+                _read_group(file["traffic/design"], Envelope),
+                _read_group(file["traffic/fatigue"], Envelope),
+                read_array(file["traffic/deflection"]),
+                _numbered(file, "traffic/vehicles", Envelope),
+                _numbered(file, "nonlinear", Push),
+            )
+        except (KeyError, OSError) as error:
+            raise InputError(f"{path}: is damaged ({error}); run the bridge again") from None
+        return results, {**file.attrs, **file["input"].attrs}
