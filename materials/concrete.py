@@ -174,5 +174,9 @@ class Concrete(Spec):
         t = np.maximum(duration, 0.0)
         ks = np.maximum(1.45 - 0.0051 * np.asarray(volume_to_surface, float), 1.0)
         kf = 35 / (7 + self.fci)
-        ktd = t / (12 * (100 - 0.58 * self.fci) / (0.145 * self.fci + 20) + t)
-        return ks * kf * ktd
+        return ks * kf * t / (self.half_time + t)
+
+    @property
+    def half_time(self) -> float:
+        """The days in which ktd of (5) reaches one half."""
+        return 12 * (100 - 0.58 * self.fci) / (0.145 * self.fci + 20)

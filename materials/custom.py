@@ -11,7 +11,7 @@ from .law import Limit, Polyline, Variant, check_variant, fit_polyline
 from .schema import Problem, Spec, validate, within
 from .units import STRESS, Number, Stress
 
-Cyclic = Literal["concrete", "steel", "peak-oriented", "elastic"]
+Cyclic = Literal["concrete", "steel", "elastic"]
 _Strain = Annotated[Number, within(-1, 1)]
 
 
@@ -34,6 +34,8 @@ class Custom(Spec):
         elif not 1 <= self.modulus <= 1.5e6:
             cure = "check the unit of stress, and that strains are not in %"
             yield ("points",), f"start with an implausible modulus of {self.modulus:g} MPa; {cure}"
+        elif self.cyclic == "steel" and not Polyline.through(self.points).symmetric:
+            yield ("cyclic",), '"steel" needs a law that is the same in tension and compression; give both sides alike'
         else:
             for name, strain in self.limits.items():
                 if strain == 0 or not self.points[0][0] <= strain <= self.points[-1][0]:

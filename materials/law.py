@@ -114,6 +114,11 @@ class Polyline(Law):
     def polyline(self) -> "Polyline":
         return self
 
+    @property
+    def symmetric(self) -> bool:
+        """Whether compression mirrors tension, within the tolerance of a fitted polyline."""
+        return bool(np.abs(self.stress(-self.strains) + self.stresses).max() <= 2e-3 * np.abs(self.stresses).max())
+
 
 @dataclass(frozen=True, eq=False)
 class Formula(Law):

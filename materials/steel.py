@@ -168,3 +168,9 @@ class Strand(Spec):
     def transferred(from_end: ArrayLike, diameter: ArrayLike, debond: ArrayLike = 0.0) -> Array:
         """TCVN 11823-5 (188): the share of its prestress that a strand has, `from_end` mm from the member's end."""
         return np.clip(np.subtract(from_end, debond, dtype=float) / (60 * np.asarray(diameter, float)), 0.0, 1.0)
+
+    def developed(self, from_end: ArrayLike, diameter: float, fpe: float, kappa: float, debond: float = 0.0) -> Array:
+        """TCVN 11823-5 (187) to (189) with fps = fpu: the greatest stress that bond can anchor there."""
+        transfer = 60 * diameter
+        development = max(kappa * (0.15 * self.fpu - 0.097 * fpe) * diameter, transfer)
+        return np.interp(np.subtract(from_end, debond), [0.0, transfer, development], [0.0, fpe, self.fpu])

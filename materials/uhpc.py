@@ -104,6 +104,14 @@ class Uhpc(Spec):
         """3.1.7.3.1(8). A member of unknown thickness is thick."""
         return thickness is not None and thickness <= 3 * self.Lf
 
+    def smears_cracks(self, variant: Variant, thickness: float | None = None, K: float | None = None) -> bool:
+        """Whether the tension law comes from crack openings, and so depends on a length."""
+        kind = "m" if variant == "mean" else "k"
+        conventional = not (self.is_thin(thickness) or self.tension_class(K) == "T3*")
+        return bool(
+            getattr(self, f"opening_curve_{kind}") or (conventional and not getattr(self, f"strain_curve_{kind}"))
+        )
+
     def law(
         self,
         variant: Variant = "uls",
