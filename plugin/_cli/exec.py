@@ -1,0 +1,45 @@
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+from cyclopts import Parameter
+
+from .app import Language, Strict, app
+
+
+@app.command(name="exec")
+def exec_script(
+    script: Path,
+    /,
+    *arguments: Annotated[str, Parameter(help="The script's own arguments; put `--` before them.")],
+    out: Annotated[Path, Parameter(help="The folder for results, checks, maps and report.")],
+    checks: Annotated[Path | None, Parameter(name="--with", help="A TOML file of what the script cannot say.")] = None,
+    units: Annotated[str | None, Parameter(help="N-mm, kN-m, N-m or kip-in, if the script does not register.")] = None,
+    fibres: Annotated[Literal["extreme", "all"], Parameter(help="The fibres whose stress is stored.")] = "extreme",
+    language: Language = "en",
+    strict: Strict = False,
+) -> int:
+    """Run an unchanged OpenSeesPy script, record it, check it and draw it."""
+    from opsbridge._recording.launch import launch
+    from opsbridge.materials.errors import AnalysisError, InputError
+    from opsbridge.postproc.output import summary, write_outputs
+    from opsbridge.postproc.recorded import assess_recording, read_checks
+
+    stated = read_checks(checks).units if checks else None  # a slip in that file should not wait for the analysis
+    results = out / "results.h5"
+    ending = launch(script, arguments, results, units or stated, fibres)
+    failure = InputError if ending.code == 2 else AnalysisError
+    if not ending.recorded:
+        raise failure(f"{ending.message}\nnothing was recorded, so {out} still holds the earlier run")
+    try:
+        assessment = assess_recording(results, checks)
+    except InputError:  # the checks may name steps or sections that the script did not reach
+        if not ending.code:
+            raise
+        assessment = assess_recording(results, None)
+    for note in write_outputs(assessment, out, language):
+        print(note, file=sys.stderr)
+    summary.print_summary(assessment, language)
+    if ending.code:
+        raise failure(ending.message)
+    return int(strict and not summary.all_verified(assessment.records, assessment.complete))

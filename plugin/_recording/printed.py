@@ -1,0 +1,32 @@
+"""What OpenSees says about its model when asked to print it as JSON."""
+
+import json
+import re
+import tempfile
+from collections import defaultdict
+from contextlib import suppress
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+Printed = dict[str, dict[int, dict[str, Any]]]
+_HEADING = re.compile(r'\t\t"(\w+)": \[')
+_OPENING = re.compile(r'\{"name": ?"?(-?\d+)"?, "type": ?"([^"]*)"')
+
+
+def print_model(ops: ModuleType) -> Printed:
+    """Each heading's objects by tag. Some classes print prose or broken JSON, so each object is parsed alone."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.json")
+        ops.printModel("-JSON", "-file", str(path))
+        text = path.read_text("utf-8", "replace") if path.exists() else ""
+    found: Printed = defaultdict(dict)
+    decoder, pieces = json.JSONDecoder(), _HEADING.split(text)
+    for heading, body in zip(pieces[1::2], pieces[2::2], strict=True):
+        openings = list(_OPENING.finditer(body))
+        for opening, end in zip(openings, [*(later.start() for later in openings[1:]), len(body)], strict=False):
+            item = {"type": opening[2]}
+            with suppress(ValueError):
+                item = decoder.raw_decode(body[opening.start() : end])[0]
+            found[heading][int(opening[1])] = item
+    return found

@@ -1,0 +1,125 @@
+"""Puts a recording's assessment together, and makes sure that nothing unverified in it reads as a pass."""
+
+import hashlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from opsbridge.materials.errors import InputError
+from opsbridge.materials.schema import settings
+from opsbridge.models.demands import Analysis
+from opsbridge.postproc.assessment import Assessment
+from opsbridge.postproc.codes.record import Record
+from opsbridge.postproc.codes.registry import read_options, standards
+from opsbridge.postproc.store.reader import read_results
+
+from . import describing
+from .bodies import bodies
+from .checking import CodeChecks
+from .checks_file import read_checks
+from .limits import Limits
+from .model import Model, ranges
+from .verdicts import not_checked, withhold
+
+_PREDICTION = "a prediction on mean laws, not a verification"
+
+
+def assess_recording(results: Path, checks: Path | None = None) -> Assessment:
+    """The checks, bodies and tables of a recording. `checks` is the TOML file of what the script cannot say."""
+    given = read_checks(checks)
+    with read_results(results) as file:
+        if file.kind != "recording":
+            raise InputError(f"{results}: holds a {file.kind}, not the recording of a script")
+        model = Model(file, given, str(checks))
+        analysis = _analysis(model)
+        # A script may go on to collapse after its last limit state.
+        steps = max((step + 1 for c in given.combinations for step in c.indices(file.steps)), default=file.steps)
+        limits, codes = Limits(model, steps), CodeChecks(model, analysis)
+        records = [*limits.records(analysis), *(codes.records() if model.units else ())]
+        doubts = dict(_doubts(model))
+        for record in records if doubts else ():
+            withhold(record, next(iter(doubts.values())))
+        records += (not_checked("", check, why, analysis) for check, why in doubts.items())
+        records += _gaps(model, analysis)
+        facts, options = file.attributes, read_options(model.source, given.codes)
+        used = [code for code in standards() if any(record.code == code for record in records)]
+        title = given.title or str(facts.get("source") or results.name)
+        hashes = {"input SHA-256": str(facts.get("sha256", ""))}
+        hashes["checks SHA-256"] = hashlib.sha256(checks.read_bytes()).hexdigest() if checks else ""
+        return Assessment(
+            f"{title} (prediction)" if "prediction" in doubts else title,
+            records,
+            bodies(model, limits.reaches, steps),
+            {
+                **{"opsbridge": str(facts["version"]), "OpenSees": str(facts["opensees"])},
+                **{"format": str(facts["format"]), **{name: digest for name, digest in hashes.items() if digest}},
+            },
+            file.complete,
+            statements=[
+                *(f"Nothing here is a pass: {why}." for why in doubts.values()),
+                *describing.statements(model, steps),
+                *(text for code in used for text in standards()[code].statements(options[code])),
+            ],
+            settings=[*settings(given), *settings({code: options[code] for code in used}, ("codes",))],
+            sections=codes.sections,
+            tables=[table for table in (describing.element_table(model), limits.table()) if table.rows],
+            charts=list(describing.charts(model)),
+        )
+
+
+def _analysis(model: Model) -> Analysis:
+    """Linear only if all that could be read is known to be."""
+    elastic = all(kind.startswith(("Elastic", "FiberSection")) for kind in model["sections/type"])
+    straight = all(kind.startswith("Linear") for kind in model["beams/transformation"])
+    plain = all(family in ("beam", "truss") for family in model["mesh/element_family"])
+    plain &= not any("Corot" in kind for kind in model["mesh/element_type"])
+    linear = elastic and straight and plain and all(material.linear for material in model.materials.values())
+    return "linear" if linear else "nonlinear"
+
+
+def _doubts(model: Model) -> Iterator[tuple[str, str]]:
+    """What stands against every pass."""
+    facts = model.results.attributes
+    if not model.results.complete:
+        yield "analysis", f"the run is incomplete: {facts.get('fault') or f'it ended after step {model.results.steps}'}"
+    elif not model.results.steps:
+        yield "analysis", "the script took no step of analysis"
+    if model.checks.prediction or any(material.variant == "mean" for material in model.materials.values()):
+        yield "prediction", _PREDICTION
+    if not model.units:
+        yield "units", "the script's units are not known; give --units, or `units` in the checks file"
+    yielding = any(not material.linear for material in model.materials.values())
+    if yielding and not facts.get("iterated", True):
+        yield "equilibrium", "algorithm Linear does not bring nonlinear materials to equilibrium"
+
+
+def _gaps(model: Model, analysis: Analysis) -> Iterator[Record]:
+    """One record for everything that no standard was asked about."""
+    tags, family, problems = (model[f"mesh/element_{name}"] for name in ("tags", "family", "problem"))
+    if not model.checks.combinations:
+        why = "missing: a checks file with [[combinations]], to say which steps belong to which limit state"
+        yield not_checked("", "clauses", why, analysis)
+    else:
+        named = {step for c in model.checks.combinations for step in c.indices(model.results.steps)}
+        if not any(c.state in ("strength", "extreme") for c in model.checks.combinations):
+            yield not_checked("", "clauses", 'missing: a combination with state = "strength"', analysis)
+        for member in model.members:
+            lives = model["mesh/element_steps"][member.elements]
+            if family[member.elements[0]] != "beam":
+                yield not_checked(
+                    member.name, "clauses", "only fibre beams are checked against the standards", analysis
+                )
+            elif not all(
+                any(born <= step and not 0 <= gone <= step for step in named) for born, gone in set(map(tuple, lives))
+            ):
+                yield not_checked(
+                    member.name, "clauses", "it is absent, in part or whole, from every named step", analysis
+                )
+    for name, elements in model.others.items():
+        for problem in dict.fromkeys(problems[elements]):
+            own = ranges(tags[elements[problems[elements] == problem]])
+            why = f"could not be read: {problem}" if problem else "no fibre section, so no limits are known"
+            yield not_checked(name, "element", f"elements {own}: {why}", analysis)
+    if (models := model.results.attributes.get("models", 1)) > 1:
+        number = model.results.attributes["model"]
+        why = f"this is model {number} of the script's {models}; each has its own results file, for `opsbridge check`"
+        yield not_checked("", "models", why, analysis)
