@@ -21,7 +21,7 @@ from .codes.registry import standards
 from .given import options_of, read_section
 from .output import summary
 from .output.language import Translator
-from .output.tables import _field
+from .output.tables import csv_field
 from .output.working import working
 
 _INFINITE = 1e99  # JSON has no infinity, and null would read as "no verdict"
@@ -44,7 +44,9 @@ def rows_csv(rows: Sequence[dict[str, Any]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(rows[0])
-    writer.writerows([_field(float(f"{v:.7g}") if isinstance(v, float) else v) for v in row.values()] for row in rows)
+    writer.writerows(
+        [csv_field(float(f"{v:.7g}") if isinstance(v, float) else v) for v in row.values()] for row in rows
+    )
     return text.getvalue()
 
 
@@ -117,7 +119,7 @@ def _explain(records: Iterable[Record], say: Translator) -> None:
         print(f"{_heading(record)}: {say(record.check)}, {summary.clause(record)}: {say(record.status)}")
         for line in working(record):
             steps = " = ".join(dict.fromkeys(filter(None, (line.symbol, line.formula, line.numbers, line.value))))
-            because = (f"{symbols}: {numbers}" for symbols, numbers in line.conditions)
+            because = (": ".join(dict.fromkeys(condition)) for condition in line.conditions)
             remarks = filter(None, (line.familiar, line.equation, line.source, *because, *line.errata))
             print(f"  {steps} {line.unit}".rstrip(), *(f" [{remark}]" for remark in remarks))
         print(f"  {say(record.note)}\n" if record.note else "")

@@ -3,18 +3,22 @@
 For each NAME.npz of points in pixels and faces, it writes NAME.npy: the face seen at each pixel, from 1, or 0.
 """
 
+import itertools
 import sys
 from pathlib import Path
 
 import numpy as np
 
+_TILE = 768  # pixels. A small window needs little memory, and no graphics card refuses it
+
 
 def main(folder: Path) -> None:
     import pyvista
 
-    plotter = pyvista.Plotter(off_screen=True, lighting="none")
+    pyvista.global_theme.multi_samples = 0  # a blend of two faces' numbers would name a third
+    plotter = pyvista.Plotter(off_screen=True, lighting="none", window_size=[_TILE, _TILE])
     plotter.set_background("black")
-    plotter.disable_anti_aliasing()  # a blend of two faces' numbers would name a third
+    plotter.disable_anti_aliasing()
     plotter.enable_parallel_projection()
     for path in sorted(folder.glob("*.npz")):
         with np.load(path) as scene:
@@ -22,15 +26,16 @@ def main(folder: Path) -> None:
         mesh = pyvista.PolyData.from_regular_faces(points, faces)
         mesh.cell_data["number"] = np.arange(1, len(faces) + 1, dtype="<u4").view(np.uint8).reshape(-1, 4)[:, :3]
         plotter.add_mesh(mesh, scalars="number", rgb=True, lighting=False, name="structure", render=False)
-        plotter.window_size = [width, height]
-        eye = (width / 2, -height / 2, points[:, 2].max() + width)
-        plotter.camera_position = [eye, (*eye[:2], points[:, 2].min()), (0, 1, 0)]
-        plotter.camera.parallel_scale = height / 2
-        plotter.camera.clipping_range = (width / 2, 2 * width + np.ptp(points[:, 2]))
-        plotter.render()
-        numbers = np.zeros((height, width, 4), np.uint8)
-        numbers[..., :3] = plotter.screenshot(return_img=True, transparent_background=False)
-        np.save(path.with_suffix(".npy"), numbers.view("<u4")[..., 0])
+        far, near = mesh.bounds[4:]
+        numbers = np.zeros((height + _TILE, width + _TILE, 4), np.uint8)
+        for top, left in itertools.product(range(0, height, _TILE), range(0, width, _TILE)):
+            middle = left + _TILE / 2, -top - _TILE / 2
+            plotter.camera_position = [(*middle, near + _TILE), (*middle, far), (0, 1, 0)]
+            plotter.camera.parallel_scale = _TILE / 2
+            plotter.camera.clipping_range = (_TILE / 2, 2 * _TILE + near - far)
+            plotter.render()
+            numbers[top : top + _TILE, left : left + _TILE, :3] = plotter.screenshot(transparent_background=False)
+        np.save(path.with_suffix(".npy"), numbers.view("<u4")[:height, :width, 0])
     plotter.close()
 
 

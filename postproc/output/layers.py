@@ -12,43 +12,43 @@ import numpy as np
 from opsbridge.materials.law import Array
 from opsbridge.postproc.codes.record import Record
 
-from .cells import FAIL, NOT_REQUIRED, PARTIAL, Cells, Indices, Mask, Outcome
+from .cells import FAIL, NOT_REQUIRED, PARTIAL, PASS, Cells, Indices, Mask, Outcome
 from .language import Translator
 from .summary import DECIDED, clause, conditions
 
 # Blue to yellow is the axis that red-green colour blindness keeps. Failure is also hatched, for black-and-white print.
 BOUNDS = (0.0, 0.25, 0.5, 0.7, 0.8, 0.9, 1.0)
 PASSING = ("#3557b7", "#3f8fdc", "#74c0f2", "#b8e2ff", "#fff3a3", "#fdcb2e")
-FAILING, STRIPE, _HATCH = "#d0021b", "#8a8a8a", "#3d0008"
-GREY, PALE_GREY, TENDON, FRP = "#9b9b9b", "#dcdcdc", "#23272e", "#7a1fa2"
+FAILING, STRIPE, HATCH = "#d0021b", "#7d7d7d", "#3d0008"
+GREY, PALE_GREY, TENDON, FRP = "#a8a8a8", "#dedede", "#39414d", "#7a1fa2"
 # A layer's palette starts with these. Its own colours follow.
 _FIXED = (GREY, PALE_GREY, TENDON, FRP)
 _GREY, _PALE_GREY, _TENDON, _FRP, OWN = range(5)
-_CATEGORIES = ("#0072b2", "#e69f00", "#86cdf5", "#f0e442", "#cc79a7", "#332288", "#8c5a2b", "#ffd9c2", "#b9aef0")
-_OTHER = "#4a4a4a"
+_CATEGORIES = ("#5da5da", "#f2b34c", "#b5e2f7", "#f4ec7a", "#d995bd", "#7d70c4", "#b98a5a", "#ffd9c2", "#cfc6f5")
+_OTHER = "#5f6b85"
 _DIVERGING = (
-    "#542788",
-    "#7b6bae",
-    "#a9a2cd",
+    "#6a3d9a",
+    "#8877b8",
+    "#aea7d0",
     "#cfcde6",
     "#eae8f5",
     "#fdf0da",
     "#fed9a2",
     "#fdb863",
     "#e08214",
-    "#a85406",
+    "#b35f0b",
 )
 _SEQUENTIAL = (
     "#fdeedd",
-    "#fbd3b4",
-    "#f7b199",
-    "#ec8c8f",
-    "#d56a93",
-    "#b04f98",
-    "#853c94",
-    "#592c80",
-    "#33205e",
-    "#1c1440",
+    "#fcdcc0",
+    "#f9c4a8",
+    "#f4a99b",
+    "#e88f9c",
+    "#d577a2",
+    "#bb63a8",
+    "#9c55a8",
+    "#7b4aa0",
+    "#5c4090",
 )
 _STATES = {
     "strength": "Strength",
@@ -98,11 +98,6 @@ class Layer:
     paints: dict[str, Paint]  # by condition
     ticks: list[str] = field(default_factory=list)  # at the edges of the bands of its own colours, if they are a scale
     keys: list[Key] = field(default_factory=list)
-
-    @property
-    def hatch(self) -> str:
-        """Where a failing cell keeps another colour, the hatch is what is red."""
-        return FAILING if self.kind == "clause" else _HATCH
 
 
 def state_title(state: str, say: Translator) -> str:
@@ -195,19 +190,26 @@ def _keys(cells: Cells, paints: dict[str, Paint], complete: bool, say: Translato
 
 def _by_clause(cells: Cells, overall: Layer, complete: bool, say: Translator) -> Layer:
     outcomes = {condition: paint.outcome for condition, paint in overall.paints.items() if paint.outcome}
-    governing = np.unique(np.concatenate([o.record[~np.isnan(o.utilisation)] for o in outcomes.values()]))
+    governing = np.unique(np.concatenate([o.record[np.isin(o.status, (PASS, PARTIAL))] for o in outcomes.values()]))
     category, titles = np.zeros(len(cells.records), int), dict[str, int]()
     for index in sorted(governing, key=lambda index: cells.records[index].severity, reverse=True):
         title = f"{say(cells.records[index].check)} ({clause(cells.records[index])})"
         category[index] = min(titles.setdefault(title, len(titles)), len(_CATEGORIES))
-    paints = {condition: _paint(cells, outcome, category[outcome.record]) for condition, outcome in outcomes.items()}
+    paints = {
+        condition: _paint(
+            cells, outcome, np.where(outcome.status == FAIL, len(_CATEGORIES) + 1, category[outcome.record])
+        )
+        for condition, outcome in outcomes.items()
+    }
     keys = [Key(colour, title) for colour, title in zip(_CATEGORIES, titles, strict=False)]
     if len(titles) > len(_CATEGORIES):
         keys.append(Key(_OTHER, say("other clauses")))
     if any((paint.pattern == 2).any() for paint in paints.values()):
-        keys.append(Key("#ffffff", say("fails: above 1.0"), "hatch"))
+        keys.append(Key(FAILING, say("fails: above 1.0"), "hatch"))
     keys += _keys(cells, paints, complete, say)
-    return Layer("clause", "clause", say("Governing clause"), (*_FIXED, *_CATEGORIES, _OTHER), paints, keys=keys)
+    return Layer(
+        "clause", "clause", say("Governing clause"), (*_FIXED, *_CATEGORIES, _OTHER, FAILING), paints, keys=keys
+    )
 
 
 def _by_value(cells: Cells, name: str, kind: Kind, title: str, values: Array, say: Translator) -> Layer:

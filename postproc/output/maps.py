@@ -70,4 +70,5 @@ class Atlas:
             return ["elevation", *on_deck]
         if self.renderer.worked:
             return ["3d", *on_deck]
-        return [max(("plan", "elevation"), key=lambda name: self.views[name].size[1]), *on_deck]
+        _, wide, tall = np.ptp(cells.points, axis=0)
+        return ["plan" if wide > tall else "elevation", *on_deck]

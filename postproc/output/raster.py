@@ -14,7 +14,7 @@ from PIL import Image, ImageDraw
 from opsbridge.materials.law import Array
 
 from .cells import Cells, Indices, Mask
-from .layers import STRIPE, Layer, Paint, rgb
+from .layers import HATCH, STRIPE, Layer, Paint, rgb
 from .views import FINE, View
 
 Pixels = NDArray[np.int32]
@@ -22,7 +22,7 @@ Pixels = NDArray[np.int32]
 _GHOST = "#f1f3f6"
 _PATIENCE = 300  # seconds
 _SCRIPT = Path(__file__).with_name("_render.py")
-_LIGHT = np.array([-0.25, -0.75, 0.61])
+_LIGHT = np.array([0.15, -0.5, 0.85])
 _THICKNESS = {"tendon": 1, "frp": 4 * FINE}
 
 
@@ -80,13 +80,16 @@ def _painted(view: View, cells: Cells) -> Pixels:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.collections import PolyCollection
     from matplotlib.figure import Figure
+    from matplotlib.transforms import IdentityTransform
 
     corners = view.points[cells.surface[0][view.solid]]
     order = np.argsort(corners[..., 2].mean(axis=1))
     colours = (order + 1).astype("<u4").view(np.uint8).reshape(-1, 4)[:, :3] / 255
     figure = Figure(view.size, dpi=1, facecolor="black")
     outlines = corners[order, :, :2] * [1, -1] + [0, view.size[1]]
-    figure.add_artist(PolyCollection(list(outlines), facecolors=colours, linewidths=0, antialiaseds=False, snap=False))
+    faces = PolyCollection(list(outlines), facecolors=colours, linewidths=0, antialiaseds=False, snap=False)
+    faces.set_transform(IdentityTransform())
+    figure.add_artist(faces)
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
     return (np.asarray(canvas.buffer_rgba()).view("<u4")[..., 0] & 0xFFFFFF).astype(np.int32)
@@ -108,7 +111,7 @@ class Raster:
         corners, owner = cells.surface
         role = cells.role[owner]
         normals = _normals(view.points[corners])
-        shade = np.where(view.thin, 1, np.minimum(0.70 + 0.36 * np.maximum(normals @ _LIGHT, 0), 1))
+        shade = np.where(view.thin, 1, np.minimum(0.78 + 0.25 * np.maximum(normals @ _LIGHT, 0), 1))
         if view.axis:
             shade = np.ones_like(shade)  # true colours, to be read against the scale
         edges = _edges(faces, np.append(-1, cells.body[owner]), np.vstack([np.zeros(3), normals]))
@@ -148,24 +151,28 @@ class Raster:
         table = np.full((len(colours) + 2, 2, 4, 4), 255, np.uint8)
         table[1:-1, 0, :, :3] = (colours * self._shade[:, None])[:, None]
         table[1:-1][pattern == 1, 0, 1::2, :3] = rgb(STRIPE)
-        table[1:-1][pattern == 2, 0, 2:, :3] = rgb(layer.hatch)
+        table[1:-1][pattern == 2, 0, 2:, :3] = rgb(HATCH)
         table[-1, 0, :, :3] = rgb(_GHOST)
-        table[:, 1, :, :3] = table[:, 0, :, :3] // 2
+        table[:, 1, :, :3] = table[:, 0, :, :3] // 3
         packed = table.view(np.uint32).ravel()
         pixels = packed.take(self._index)
         if with_frp:
             pixels.ravel()[self._frp_pixels] = packed[self._frp_index]
         return Image.frombuffer("RGBX", self.view.size, pixels, "raw", "RGBX", 0, 1).reduce(FINE).convert("RGB")
 
-    def spot(self, chosen: Indices) -> tuple[float, float]:
-        """A pixel of the picture in the midst of these cells: one where they are seen, if there is any."""
+    def spot(self, chosen: Indices, taken: list[float]) -> tuple[float, float]:
+        """A pixel of the picture in the midst of these cells: one where they are seen, if there is any.
+
+        It keeps clear of the columns that are `taken`, so that leaders do not run along each other.
+        """
         if not self.visible[chosen].any():
             x, y, _ = self.view.centres[chosen].mean(axis=0) / FINE
             return x, y
         wanted = np.zeros(len(self.visible) + 1, bool)
         wanted[chosen] = True
         down, across = np.nonzero(wanted[self._seen])
-        nearest = np.hypot(across - across.mean(), down - down.mean()).argmin()
+        crowded = (np.abs(across[:, None] - np.array(taken)) < 16).any(axis=1)
+        nearest = (np.hypot(across - across.mean(), down - down.mean()) + 100 * crowded).argmin()
         return float(across[nearest]), float(down[nearest])
 
 

@@ -13,14 +13,14 @@ from opsbridge.postproc.assessment import Assessment
 
 from .cells import FAIL, Cells, Indices, Outcome
 from .language import Translator
-from .layers import FAILING, OWN, STRIPE, Key, Layer, Paint, rgb, round_step
+from .layers import FAILING, FRP, HATCH, OWN, STRIPE, TENDON, Key, Layer, Paint, rgb, round_step
 from .raster import Raster, patterns
 from .summary import CONDITIONS, INCOMPLETE, clause, place, ratio
 from .views import FINE, View
 
 _MARGIN, _GUTTER = 30, 90  # the gutter, left of a view, holds the girders' names
 _INK, _MUTED, _RULE, _WARNING = "#1b2430", "#566070", "#aab1bb", "#8a4b00"
-_LABEL_WIDTH, _LABEL_HEIGHT = 340, 88
+_LABEL_WIDTH, _LABEL_HEIGHT = 330, 88
 _VIEWS = {
     "3d": "3D view",
     "plan": "Plan",
@@ -45,6 +45,8 @@ def worst_points(cells: Cells, outcome: Outcome, most: int) -> list[int]:
     """Records to label: the worst of each check that governs somewhere, then of each member, failures first."""
     governing = np.unique(outcome.record[~np.isnan(outcome.utilisation) & ~cells.accessory]).tolist()
     governing.sort(key=lambda index: cells.records[index].severity, reverse=True)
+    least = 0.7 * min(cells.records[governing[0]].utilisation, 1) if governing else 0
+    governing = [index for index in governing if cells.records[index].utilisation >= least]
     chosen: dict[int, None] = {}
     for status in ("fail", "pass"):
         for key in ("check", "member"):
@@ -78,7 +80,9 @@ class Sheet:
                 self._panel(_MARGIN + column * self._column, raster, condition, paint)
                 bottom = max(bottom, self._y)
             self._y = bottom
-        self._legend()
+        thin = {str(role) for raster in rasters for role in np.unique(cells.role[cells.surface[1][raster.view.thin]])}
+        absent = {colour for role, colour in (("tendon", TENDON), ("frp", FRP)) if role not in thin}
+        self._legend([key for key in layer.keys if key.colour not in absent])
         self.image = self._image.crop((0, 0, self._width, self._y))
 
     def _text(
@@ -144,12 +148,16 @@ class Sheet:
     def _labels(
         self, raster: Raster, outcome: Outcome, corner: tuple[int, int], at: tuple[int, int], room: int
     ) -> None:
-        spots = {}
-        for index in worst_points(self._cells, outcome, room // (_LABEL_WIDTH - 10)):
+        spots: dict[int, list[float]] = {}
+        for index in worst_points(self._cells, outcome, room // (_LABEL_WIDTH)):
             own: Indices = np.flatnonzero((outcome.record == index) & ~self._cells.accessory)
-            spots[index] = np.add(raster.spot(own), corner).round().tolist()
+            if raster.view.name == "deck" and not raster.visible[own].any() and outcome.status[own[0]] != FAIL:
+                continue  # it would seem to be the deck's
+            spots[index] = np.add(raster.spot(own, [x - corner[0] for x, _ in spots.values()]), corner).round().tolist()
         order = sorted(spots, key=lambda index: spots[index][0])
-        width = min(_LABEL_WIDTH, room // max(len(order), 1) - 12)
+        words = (self._say(self._cells.records[index].check) for index in order)
+        wanted = max([240, *(_font(21).getlength(word) + 100 for word in words)])
+        width = min(round(wanted), room // max(len(order), 1) - 12)
         lefts = _spread([spots[index][0] - width / 2 for index in order], width + 12, at[0], at[0] + room - width)
         bottom = at[1] + _LABEL_HEIGHT
         for count, (index, left) in enumerate(zip(order, lefts, strict=True)):
@@ -174,7 +182,7 @@ class Sheet:
             self._text((x, self._y + 10), f"{tick / 1000 + 0.0:g} m", 19, _MUTED, "ma")
         self._y += 36
 
-    def _legend(self) -> None:
+    def _legend(self, keys: list[Key]) -> None:
         layer, x, band = self._layer, _MARGIN + 14.0, 64 if len(self._layer.ticks) < 8 else 84
         self._y += 6
         for count, tick in enumerate(layer.ticks):
@@ -190,7 +198,7 @@ class Sheet:
             else:
                 x += 50
         start = x if layer.ticks and x < self._width / 2 else _MARGIN + 14
-        for key in layer.keys:
+        for key in keys:
             if x + 54 + _font(20).getlength(key.text) > self._width - _MARGIN:
                 x, self._y = start, self._y + (38 if start > 100 or not layer.ticks else 64)
                 x += 70 * (start > 100)
@@ -202,7 +210,7 @@ class Sheet:
         pixels = np.full((28 * FINE, 44 * FINE, 3), rgb(key.colour), np.uint8)
         if key.pattern:
             striped = key.pattern == "stripes"
-            ink = STRIPE if striped else self._layer.hatch
+            ink = STRIPE if striped else HATCH
             pixels[patterns(44 * FINE, 28 * FINE) & (1 if striped else 2) > 0] = rgb(ink)
         self._image.paste(Image.fromarray(pixels).reduce(FINE), (x, self._y))
         self._draw.rectangle((x, self._y, x + 44, self._y + 27), outline=_MUTED)

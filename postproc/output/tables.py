@@ -25,10 +25,10 @@ def write_csv(records: Sequence[Record], path: Path) -> None:
         writer = csv.writer(file)
         writer.writerow(_HEADER)
         for count, record in enumerate(records, 1):
-            writer.writerow([count, *(_field(getattr(record, column)) for column in _HEADER[1:])])
+            writer.writerow([count, *(csv_field(getattr(record, column)) for column in _HEADER[1:])])
 
 
-def _field(value: str | float) -> str | float:
+def csv_field(value: str | float) -> str | float:
     if isinstance(value, str):
         return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
     return "" if math.isnan(value) else float(value)

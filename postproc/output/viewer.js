@@ -38,7 +38,7 @@
       out vec4 pixel;
       void main() {
         vec3 normal = cross(dFdx(seen), dFdy(seen));
-        float light = lit ? 0.7 + 0.36 * max(dot(normalize(normal), vec3(-0.25, 0.6, 0.76)), 0.0) : 1.0;
+        float light = lit ? 0.78 + 0.24 * max(dot(normalize(normal), vec3(0.15, 0.5, 0.85)), 0.0) : 1.0;
         float rising = fract((gl_FragCoord.x - gl_FragCoord.y) / period), falling = fract((gl_FragCoord.x + gl_FragCoord.y) / period);
         vec3 shown = colour.rgb / 255.0 * min(light, 1.0);
         if (colour.a == 1.0 && rising < 0.35) shown = stripe / 255.0;
@@ -64,7 +64,7 @@
   };
 
   const CORNERS = [0, 1, 2, 0, 2, 3];
-  const camera = { azimuth: 24, altitude: 27, span: 1, x: 0, y: 0 };
+  const camera = { azimuth: 22, altitude: 33, span: 1, x: 0, y: 0 };
   let layer, paint, shown = [], groups = [], positions, reach = 1, latest = 0;
 
   const colourFaces = (colourOf) => {
@@ -99,7 +99,7 @@
     gl.uniform3f(uniform("scale"), 2 / camera.span, (2 * width) / height / camera.span, -0.5 / reach);
     gl.uniform3f(uniform("shift"), -camera.x, -camera.y, 0);
     gl.uniform3fv(uniform("stripe"), rgb(model.stripe));
-    gl.uniform3fv(uniform("hatch"), rgb(layer.hatch));
+    gl.uniform3fv(uniform("hatch"), rgb(model.hatch));
     gl.uniform1f(uniform("period"), 10 * ratio);
     const [solid, wires, tendons] = groups.map((group) => 6 * group.length);
     gl.uniform1i(uniform("lit"), !picking);
@@ -138,7 +138,7 @@
       element("b", band, tick);
     });
     const lines = (angle, ink, width) => `repeating-linear-gradient(${angle}deg, ${ink} 0 ${width}px, transparent 0 7px),`;
-    const fills = { "": "", stripes: lines(135, model.stripe, 2.5), hatch: lines(45, layer.hatch, 1) + lines(135, layer.hatch, 1) };
+    const fills = { "": "", stripes: lines(135, model.stripe, 2.5), hatch: lines(45, model.hatch, 1) + lines(135, model.hatch, 1) };
     for (const key of layer.keys) {
       const entry = element("span", box);
       element("i", entry).style.background = fills[key.pattern] + key.colour;

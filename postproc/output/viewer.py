@@ -13,7 +13,7 @@ from opsbridge.postproc.codes.record import Record
 
 from .cells import Cells
 from .language import Translator
-from .layers import OWN, STRIPE, Layer
+from .layers import HATCH, OWN, STRIPE, Layer
 from .summary import CONDITIONS, DECIDED, clause, place, ratio
 from .views import magnification
 from .vtu import ROLES
@@ -42,7 +42,7 @@ def viewer_data(cells: Cells, layers: Sequence[Layer], say: Translator) -> dict[
                 entry["values"] = _packed(paint.values[outer], "<f4")
             paints.append({"condition": condition, "title": say(CONDITIONS.get(condition, "")), **entry})
         keys = [vars(key) for key in layer.keys]
-        described.append({**vars(layer), "paints": paints, "keys": keys, "hatch": layer.hatch})
+        described.append({**vars(layer), "paints": paints, "keys": keys})
     middle = (cells.points.min(axis=0) + cells.points.max(axis=0)) / 2
     moves = cells.displacement
     return {
@@ -57,6 +57,7 @@ def viewer_data(cells: Cells, layers: Sequence[Layer], say: Translator) -> dict[
         "layers": described,
         "own": OWN,
         "stripe": STRIPE,
+        "hatch": HATCH,
         "records": ["", *(_describe(cells.records[index], say) for index in list(listed)[1:])],
         "nothing": say("no verdict"),
         "magnified": say("displacements × {n}", n=f"{magnification(cells):g}"),

@@ -14,7 +14,7 @@ _TALLEST = 0.55  # of the width
 _MARGIN = 4 * FINE
 _MOST_LINES = 16
 _SLENDEREST = 70  # length over girder depth, beyond which a girder would be too thin to read
-_AZIMUTH, _ALTITUDE = math.radians(24), math.radians(27)
+_AZIMUTH, _ALTITUDE = math.radians(22), math.radians(33)
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,7 @@ def views(cells: Cells, width: int) -> dict[str, View]:
     corners, owner = cells.surface
     lines, role = _girder_lines(cells), cells.role[owner]
     point_body = np.repeat(np.arange(len(cells.bodies)), np.diff(cells.first_point))
+    recessed = np.array([body.role == "diaphragm" for body in cells.bodies])[point_body]
     wire = corners[:, 1] == corners[:, 2]
     inner = np.isin(role, ("tendon", "frp"))
     deck = (role == "deck") & (role == "girder").any()
@@ -88,12 +89,13 @@ def views(cells: Cells, width: int) -> dict[str, View]:
 
     def view(name: str, axes: Array, solid: Mask, thin: Mask, ghost: Mask, moves: Array | None = None) -> View:
         points = (cells.points if moves is None else cells.points + moves) * squeeze @ axes.T
+        points[recessed, 2] -= 10  # mm, so that a face shared with a girder shows the girder
         centres = cells.centres * squeeze @ axes.T
         if lines and name == "elevation":
             centres[:, 1] -= lines.of_body[cells.body] * pitch
         drawn = solid | thin | ghost
         used = points[corners[drawn] if drawn.any() else corners].reshape(-1, 3)
-        low, extent = used.min(axis=0), np.maximum(np.ptp(used, axis=0), 1e-9)
+        low, extent = used.min(axis=0), np.maximum(np.ptp(used, axis=0), 1.0)
         across = FINE * width
         tallest = across * _TALLEST * (2 if name == "elevation" and lines else 1)
         scale = min((across - 2 * _MARGIN) / extent[0], tallest / extent[1])
