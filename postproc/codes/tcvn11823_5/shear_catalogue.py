@@ -1,12 +1,13 @@
 """Options, clauses and errata of shear, columns and local regions."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from opsbridge.materials.schema import Problem, Spec, within
-from opsbridge.materials.units import LENGTH, STRESS, Area, Count, Length, Number, Size, Stress
+from opsbridge.materials.units import ANGLE, LENGTH, STRESS, Angle, Area, Count, Length, Number, Size, Stress
 
 from ..standard import Clause, Erratum
 
@@ -33,7 +34,7 @@ class ShearOptions(Spec):
     crack_spacing: Size | None = Field(None, description="sx, between layers of crack-control steel; else dv")
     fct: Annotated[Stress, within(0.5, 10, STRESS)] | None = Field(None, description="of lightweight concrete")
     bent_bars: Area | None = Field(None, description="one group bent up across the section; simplified method only")
-    bent_angle: Annotated[Number, within(30, 90)] = Field(45.0, description="in degrees")
+    bent_angle: Annotated[Angle, within(30, 90, ANGLE)] = math.pi / 4
     footing: bool = Field(False, description="a footing whose zero shear lies within 3dv of the column's face")
     support: Literal["bearing", "integral", "hung"] = "bearing"
     bearing_length: Annotated[Length, within(0, 5000, LENGTH)] = Field(0.0, description="along the span")
@@ -76,5 +77,96 @@ class ShearOptions(Spec):
             yield ("reduced_area",), "is allowed in seismic zones 1 and 2 only; remove it"
 
 
-CLAUSES: tuple[Clause, ...] = ()
-ERRATA: tuple[Erratum, ...] = ()
+CLAUSES = (
+    Clause("6.3", "Strut-and-tie models", reason="the truss, its forces and the anchorage of its ties are the user's"),
+    Clause("7.4.1-7.4.3", "Columns: limits of steel, and slenderness"),
+    Clause("7.4.4", "Axial resistance"),
+    Clause("7.4.5", "Bending about two axes"),
+    Clause("7.4.6", "Spirals"),
+    Clause("7.4.7", "Hollow rectangular columns", reason="by φw; the refined method of 7.4.7.2.2 is not offered"),
+    Clause("7.5", "Bearing"),
+    Clause("7.6", "Tension members"),
+    Clause("8.1.1-8.1.4", "Choice of the shear model"),
+    Clause("8.1.5", "Webs of curved boxes", reason="it gives no formula"),
+    Clause("8.2", "Torsion threshold, limits of stirrups, bv and dv", reason="prestressed stirrups are not offered"),
+    Clause("8.3.1-8.3.3", "Critical section and shear resistance"),
+    Clause("8.3.4.1", "β and θ by the simplified procedure"),
+    Clause("8.3.4.2", "β and θ by the general procedures (a) and (b)"),
+    Clause("8.3.4.3", "Vci and Vcw"),
+    Clause("8.3.5", "Longitudinal steel for shear"),
+    Clause("8.3.6", "Shear with torsion"),
+    Clause("8.4", "Interface shear"),
+    Clause("8.5", "Principal tension in segmental webs", reason="local tension from anchors is not added"),
+    Clause("8.6", "Shear and torsion in segmental boxes", reason="the corner bars of 8.6.6 need drawings"),
+    Clause("10.4.3", "Curved tendons"),
+    Clause("10.6", "Spirals and ties of columns", reason="cross-ties, bundles and splices need drawings"),
+    Clause("10.7", "Ties round the compression bars of beams"),
+    Clause("10.9.1-10.9.5", "Design of anchor zones", reason="it needs a local model; 10.9.6 uses its limits"),
+    Clause("10.9.6", "Anchor zones: compression, bursting and edge tension"),
+    Clause("10.9.7", "Bearing under anchors", reason="the plate is taken as rigid; (165) is not checked"),
+    Clause("10.10", "Pretensioned end zones"),
+    Clause("10.11.1-10.11.4.1", "Seismic columns", reason="hooks and splices need drawings"),
+    Clause("10.11.4.2-10.11.4.4", "Seismic wall piers and joints"),
+    Clause("10.12", "Bars of hollow piers", reason="cross-ties, splices and corner hoops need drawings"),
+    Clause("13.3.6", "Shear and punching in slabs and footings", reason="it has no rule for moment transfer"),
+)
+
+
+def _rule(name: str, where: str, text: str, option: str = "") -> Erratum:
+    return Erratum(name, where, "", text, option)
+
+
+ERRATA = (
+    Erratum("E1", "8.3.4.2 (80)", "0.5|Vu − Vp|", "|Vu − Vp|, as in AASHTO; the print is unsafe", "shear_strain"),
+    Erratum("E2", "8.3.4.3 (88)", "2.09fpc", "0.30fpc; a pure number was converted as if it were a stress"),
+    Erratum("E3", "8.3.4.3 (87)", "+ Mdnc/Snc", "− Mdnc/Snc: dead load lowers the cracking moment"),
+    Erratum("E4", "8.3.4.3 (89)", "3fpc/√f'c", "1.14fpc/√f'c; 3 is the factor for ksi"),
+    Erratum(
+        "E6", "8.3.4.2 (78), (81)", "51/(39 + sxe), sxe ≥ 294", "1300/(1000 + sxe), sxe ≥ 300; the print is for inches"
+    ),
+    Erratum("E9", "8.6.3 (107)", "K ≤ 1 where tension does not exceed 0.5√f'c", "K ≤ 1 where it does exceed it"),
+    Erratum("E10", "8.6.4 (109)", "Tn = √(2Ao·Av·fy/s)", "no root, and the steel of one web"),
+    Erratum("E11", "8.2.1 (63)", "the torsion term is not squared", "it is squared"),
+    Erratum("E14", "10.11.4.1.3", "0.01f'c·Ag, then 0.00f'c·Ag", "0.10f'c·Ag in both places"),
+    Erratum("E15", "7.4.2 (40)", "Σ(A·f)/(Ag·f'c) ≥ 0.135f'c/fy", "As/Ag + Aps·fpu/(Ag·fy) ≥ min(0.135f'c/fy, 0.015)"),
+    Erratum("E18", "10.9.6.2 (157)", "(1 + lc)(1/beff − 1/t)", "1 + lc(1/beff − 1/t)"),
+    Erratum(
+        "E19",
+        "8.4.4",
+        "Avf is not less than (104) and the steel for 1.33Vui/φ",
+        "the lesser of the two, as in AASHTO; the print is stricter",
+        "interface_minimum",
+    ),
+    Erratum("E20", "10.11.4.1.4, 10.11.4.1.5", 'formulas joined by "or"; a pitch of 105 mm', "the larger; 100 mm"),
+    Erratum(
+        "E21a",
+        "10.4.3 (145), (150)",
+        "tw − dduct/4; 0.6 inside the curve and 0.7 outside",
+        "tw − dduct/2; 0.6 for an interior web and 0.7 for an exterior one",
+    ),
+    Erratum(
+        "E24a", "8.3.5 (90), Tables 4 and 5", '0.5V; drop "cosθ"; Vu/f\'c; 44.33', "0.5Vs; cotθ from (89); vu/f'c; 44.3"
+    ),
+    _rule("P21", "8.3.4.2", "fpo is fpe for an unbonded tendon or one below 0.5fpu; unbonded tendons add no stiffness"),
+    _rule("P22", "8.2.9", "a duct with no diameter is taken to have 2.5 times the area of its steel", "tendons.duct"),
+    _rule("P23", "8.3.5 (91)", "bars are taken as fully anchored at a simple end's bearing", "bar_anchorage"),
+    _rule("P24", "8.3.4.3 (87)", "Mcre deducts the stress of all permanent load, and Vi and Mmax are what exceeds it"),
+    _rule(
+        "P25",
+        "8.2.1, 8.3.6, 8.6",
+        "Ao is 0.85 of the area inside a solid section's hoops, or the area inside the middle of a box's walls. Webs "
+        "share shear by their width, the widest duct lies in the thinnest wall, and each half of the depth holds Aℓ/2",
+        "Ao, ph",
+    ),
+    _rule("P26", "8.3.1", "shears in two directions combine as √[(V/Vr)² + (Vy/Vry)²] ≤ 1"),
+    _rule("P27", "8.4.2 (101)", "in hogging, or where the later pour is not a slab on top, dv is that of 8.2.9"),
+    _rule(
+        "P28",
+        "7.4.3",
+        "the magnifier of Part 4 is AASHTO's, Cm/(1 − Pu/0.75Pe), on the whole moment of this column alone. "
+        "Unless given, K is 2.1 if unbraced, and βd is 1.5·M_permanent/M or 1",
+        "K, beta_d",
+    ),
+    _rule("P29", "7.4.6, 10.11.4.1.4", "with no cover given, hoops lie against the outermost bars", "stirrups.cover"),
+    _rule("P30", "10.4.3.1.3", "the cover's end moment and the web's moment add their stresses, against fr at f'ci"),
+)

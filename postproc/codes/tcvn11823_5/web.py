@@ -4,11 +4,13 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 from shapely.affinity import affine_transform
 
 from opsbridge.materials import Concrete
 from opsbridge.materials.law import Array
-from opsbridge.models.section import Rows, Section, Tendon
+from opsbridge.models.demands import Demands
+from opsbridge.models.section import Part, Rows, Section, Tendon
 from opsbridge.postproc import mechanics
 
 from ..standard import Case
@@ -110,6 +112,19 @@ def web_stress(section: Section, N: Rows, M: Rows) -> Array:
     return mechanics.elastic(mechanics.unstrengthened(section), N, M).stress(part, section.axis[0], z)
 
 
+def face_stress(section: Section, N: Rows, M: Rows, top: NDArray[np.bool_]) -> Array:
+    """The stress of the uncracked section at its top in the rows `top`, else at its soffit."""
+    state = mechanics.elastic(mechanics.unstrengthened(section), N, M)
+    upper, lower = face_parts(section)
+    y = section.axis[0]
+    return np.where(top, state.stress(upper, y, section.top), state.stress(lower, y, section.bottom))
+
+
+def face_parts(section: Section) -> tuple[Part, Part]:
+    """The parts at the top and at the soffit."""
+    return max(section.parts, key=lambda p: p.polygon.bounds[3]), min(section.parts, key=lambda p: p.polygon.bounds[1])
+
+
 def is_staged(section: Section) -> bool:
     return len({part.stage for part in section.parts}) > 1
 
@@ -148,12 +163,16 @@ def turned(case: Case[Options]) -> Case[Options]:
         frp=(),
         locked=plane(section.locked),
     )
-    none, unknown = np.zeros(len(demands)), np.full(len(demands), np.nan)
-    forces = replace(
-        demands,
-        **{"M": demands.Mz, "V": demands.Vy, "M_far": demands.Mz_far},
-        **dict.fromkeys(("T", "Mz", "Vy", "M_noncomposite", "at_simple_end", "near_support"), none),
-        **dict.fromkeys(("M_permanent", "V_permanent", "M_peak", "Mz_far", "span", "shear_span"), unknown),
+    forces = Demands(
+        demands.state,
+        M=demands.Mz,
+        N=demands.N,
+        V=demands.Vy,
+        M_far=demands.Mz_far,
+        N_least=demands.N_least,
+        to_end=demands.to_end,
+        M_noncomposite=np.zeros(len(demands)),
+        second_order=demands.second_order,
     )
     options = case.options.model_copy(update={"K": case.options.Kz or case.options.K, "bent_bars": None})
     return Case(side, forces, options, case.all_options)

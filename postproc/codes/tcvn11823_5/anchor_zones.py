@@ -1,0 +1,165 @@
+"""Anchor zones: post-tensioned (10.9) and pretensioned (10.10)."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from opsbridge.materials import Concrete, Rebar
+from opsbridge.materials.schema import Problem, within
+from opsbridge.materials.units import ANGLE, Angle, Area, Count, Length, Size
+
+from ..result import Result
+from ..standard import Case
+from ..terms import Term, given, maximum, minimum, sin, sqrt, where
+from . import STANDARD
+from .local_regions import Around, ConcreteDetail, Load, within_strength_range
+from .options import Options
+
+_Distance = Annotated[Length, Field(ge=0)]
+
+
+class AnchorZone(ConcreteDetail):
+    """One anchor, or one row of close anchors along `h`, in a rectangular section `h` by `t`."""
+
+    P: Load = Field(description="factored, of one anchor: 1.2 times its jacking force")
+    h: Size
+    t: Size
+    a: Size = Field(description="side of the bearing plate along h")
+    b: Size = Field(description="side of the bearing plate along t")
+    duct: _Distance
+    count: Annotated[Count, Field(le=50)] = 1
+    spacing: Size | None = None
+    eccentricity: _Distance = 0.0
+    angle: Annotated[Angle, within(-45, 45, ANGLE)] = Field(0.0, description="positive towards the centroid")
+    confined_length: _Distance = 0.0
+    cracked: bool = False
+    steel: str | None = None
+    bursting_steel: Area | None = Field(None, description="along h")
+    bursting_steel_across: Area | None = Field(None, description="along t")
+    spalling_steel: Area | None = None
+    edge_steel: Area | None = None
+
+    @property
+    def group(self) -> float:
+        return self.a + (self.count - 1) * (self.spacing or 0.0)
+
+    def problems(self) -> Iterator[Problem]:
+        if self.count > 1 and (self.spacing or 0) < self.a:
+            yield ("spacing",), "should be given for a group, from centre to centre, and be at least `a`"
+        elif self.group / 2 + self.eccentricity > self.h / 2 or self.b > self.t:
+            yield (), "the plates do not fit in the section; check `a`, `b`, `spacing` and `eccentricity`"
+        if self.duct >= min(self.a, self.b):
+            yield ("duct",), "is as wide as the plate; check it"
+
+
+@STANDARD.detail("anchor-zone", AnchorZone, "10.9.6", "10.9.7")
+def anchor_zone(detail: AnchorZone, around: Around) -> Iterator[Result]:
+    """10.9.6 (157)-(161) and 10.9.7.2 (162)-(164), N and MPa."""
+    concrete = detail.concrete(around)
+    fci, phi = given("f'ci", concrete.fci, "MPa"), given("φ", 0.80 if concrete.weight_class == "normal" else 0.65)
+    Pu, n = given("Pu", detail.P, "N"), given("n", detail.count)
+    h, t, a, b = (given(key, getattr(detail, key), "mm") for key in "htab")
+    Ag = (a * b).named("Ag", "mm²")
+    Ab = (Ag - math.pi / 4 * given("duct", detail.duct, "mm") ** 2).named("Ab", "mm²")
+
+    edge = detail.h / 2 - detail.eccentricity - (detail.group - detail.a) / 2  # from the centre of the outer anchor
+    pitch = detail.spacing if detail.spacing and detail.count > 1 else math.inf
+    scale = min(min(2 * edge, pitch) / detail.a, detail.t / detail.b)
+    A = given("A", scale**2 * detail.a * detail.b, "mm²", "the largest similar concentric area")
+    fn = minimum(0.7 * fci * sqrt(A / Ag), 2.25 * fci).named("fn", "MPa", "163, 164")
+    local = Result("10.9.7", "anchor-bearing", Pu, (phi * fn * Ab).named("Pr", "N", "162"), "kN")
+    yield within_strength_range(local, concrete)
+
+    kappa: Term | float = 1.0
+    if pitch < 2 * detail.a:
+        kappa = (1 + (2 - given("s", pitch, "mm") / a) * (0.3 + n / 15)).named("κ", eq="158")
+    lc = minimum(given("confined", detail.confined_length, "mm"), 1.15 * maximum(a, b)).named("lc", "mm")
+    fca = (0.6 * Pu * kappa / (Ab * (1 + lc * (1 / b - 1 / t)))).named("fca", "MPa", "157", "E18")
+    limit = ((0.6 if detail.cracked else 0.7) * phi * fci).named("fc,max", "MPa")
+    general = [Result("10.9.6", "anchor-compression", fca, limit, "MPa")]
+
+    total, e, alpha = (n * Pu).named("ΣPu", "N"), given("e", detail.eccentricity, "mm"), given("α", detail.angle, "rad")
+    burst = 0.25 * total * (1 - given("a,group", detail.group, "mm") / h) + 0.5 * abs(total * sin(alpha))
+    d_burst = 0.5 * (h - 2 * e) + 5 * e * sin(alpha)
+    # 10.9.6.4: the tension block of an elastic section under the eccentric force.
+    edge_force = where(e > h / 6, total * (6 * e / h - 1) ** 2 / (24 * e / h), 0.0).named("Tedge", "N")
+    forces = {
+        "bursting_steel": burst.named("Tburst", "N", "160"),
+        "bursting_steel_across": (0.25 * total * (1 - b / t)).named("Tburst,t", "N", "160"),
+        "spalling_steel": maximum(0.02 * total, edge_force).named("Tspall", "N"),
+        "edge_steel": edge_force,
+    }
+    fy = given(
+        "fy", min(around.material(detail.steel, Rebar, "steel").fy, 520) if detail.steel else None, "MPa", "steel"
+    )
+    for key, force in forces.items():
+        resistance = (given("As", getattr(detail, key), "mm²", key) * fy).named("Tr", "N")
+        result = Result(
+            "10.9.6",
+            key.replace("_steel", "").replace("_", "-").replace("edge", "edge-tension"),
+            force,
+            resistance,
+            "kN",
+        )
+        centred = f"centre this steel at dburst = {float(d_burst.value):.0f} mm (161)"
+        general.append(result.noting(key == "bursting_steel", centred).only(force > 0))
+
+    elsewhere = "; use strut, tie and node details"
+    for result in general:
+        yield (
+            within_strength_range(result, concrete)
+            .outside_scope(edge < 1.5 * detail.a, "the edge distance is under 1.5a (10.9.6.1)" + elsewhere)
+            .outside_scope(
+                not -5 <= round(math.degrees(detail.angle), 6) <= 20, "the angle is outside -5° to 20°" + elsewhere
+            )
+            .outside_scope(
+                detail.count > 1 and pitch >= 0.4 * detail.h, "the anchors are not one close group" + elsewhere
+            )
+        )
+
+
+def _splitting(force: Term, As: Term) -> Result:
+    """10.10.1 (166), N."""
+    return Result("10.10", "splitting", (0.04 * force).named("0.04P", "N"), (140 * As).named("Pr", "N", "166"), "kN")
+
+
+class PretensionedEnd(ConcreteDetail):
+    P: Load = Field(description="the whole prestressing force at transfer")
+    splitting_steel: Area = Field(description="within h/4 of the end")
+    hoop_diameter: Size | None = None
+    hoop_spacing: Size | None = None
+    box: bool = False
+
+
+@STANDARD.detail("pretensioned-end", PretensionedEnd, "10.10")
+def pretensioned_end(detail: PretensionedEnd, around: Around) -> Iterator[Result]:
+    """10.10.1, and the hoops of 10.10.2 round the strands over 1.5d."""
+    yield _splitting(given("P", detail.P, "N"), given("As", detail.splitting_steel, "mm²"))
+    if not detail.box:
+        diameter = given("db", detail.hoop_diameter, "mm", "hoop_diameter")
+        yield Result("10.10", "hoop-diameter", given("db,min", 10.0, "mm"), diameter, "mm")
+        spacing = given("s", detail.hoop_spacing, "mm", "hoop_spacing")
+        yield Result("10.10", "hoop-spacing", spacing, given("smax", 150.0, "mm"), "mm")
+
+
+@STANDARD.check("10.10", states=("transfer",))
+def splitting_at_transfer(case: Case[Options]) -> Iterator[Result]:
+    """10.10.1 at the rows within one depth of a pretensioned member's end."""
+    section, provided = case.section, case.options.splitting_steel
+    strands = [tendon for tendon in section.tendons if tendon.bond == "pretensioned"]
+    if not strands or not isinstance(section.parts[0].material, Concrete):
+        return
+    force = sum(strand.area * np.asarray(strand.fpj) for strand in strands)
+    P = given("P", force, "N", "tendons.fpj")
+    if provided:
+        As = given("As", provided, "mm²", "splitting_steel")
+    else:
+        per_length = section.stirrups.area / section.stirrups.spacing if section.stirrups else 0.0
+        As = (given("Av/s", per_length, "mm²/mm") * given("h", section.depth, "mm") / 4).named("As", "mm²")
+    result = _splitting(P, As)
+    short = (result.demand > result.resistance) & (not provided)
+    result = result.not_checked(short, "missing: splitting_steel; the section's stirrups alone are too few")
+    yield result.only(case.demands.to_end <= section.depth)

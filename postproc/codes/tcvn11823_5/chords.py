@@ -1,0 +1,141 @@
+"""The longitudinal steel as the chords of the shear truss: which side is in tension, dv, bv and Vp (8.2.9)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from opsbridge.materials.law import Array
+from opsbridge.postproc import mechanics
+
+from ..standard import Case
+from ..terms import Term, given, maximum, where
+from . import flexure
+from .development import developed, transferred
+from .options import Options
+from .steel import Steel, columns, mean
+from .web import clear_width, mid_depth
+
+
+@dataclass(frozen=True)
+class Chords:
+    """In N and mm. The tension chord is the steel in the half of the depth that the moment stretches."""
+
+    sign: Array  # 1 where the bottom is the tension side, else -1
+    de: Term
+    dp: Term  # of all the tendons
+    dv: Term
+    bv: Term
+    Vp: Term  # positive where it opposes the shear
+    phi_f: Term
+    phi_t: Term  # for axial tension
+    tension: Term  # As·fy + Aps·fps, as far as they are developed
+    opposite: Term  # As·fy + Aps·fpe of the other half
+    stiffness: Term  # Es·As + Ep·Aps
+    decompression: Term  # Aps·fpo
+    Act: Term
+    bare: Term  # no steel in the tension half
+    on_bearing: Term  # between a support that compresses the member and the critical section
+    at_end: Term  # likewise, at a simple end
+    anchorage_assumed: Term
+
+
+def tension_side(case: Case[Options]) -> Array:
+    """The side that M stretches. At a simple end a diaphragm's small restraint does not move it to the top."""
+    section, demands = case.section, case.demands
+    couple = np.abs(demands.V) * 0.72 * section.depth
+    at_end = (demands.at_simple_end == 1) & ~(demands.to_support > section.depth)
+    hogging = demands.M < -np.where(at_end, 0.5, 1e-6) * couple
+    steel = Steel(section, np.ones(len(demands)))
+    only_top = (steel.dt > 0) & (steel.dt < section.depth / 2)
+    return np.where(hogging | (only_top & ~at_end & (np.abs(demands.M) <= 1e-6 * couple)), -1.0, 1.0)
+
+
+def tendon_shear(case: Case[Options]) -> Array:
+    """The shear that inclined tendons carry, signed as V, N."""
+    section, count = case.section, len(case.demands)
+    each = (np.where(t.area > 0, -t.fpe * t.area * np.sin(np.arctan(t.slope)), 0) for t in section.tendons)
+    return (columns(each, count) * transferred(section, case.demands.to_end)).sum(1)
+
+
+def chords(case: Case[Options]) -> Chords:
+    section, demands, options = case.section, case.demands, case.options
+    sign, h = tension_side(case), section.depth
+    bending = case.once(flexure.flexure)
+    if (bending.steel.sign != sign).any():
+        bending = flexure.solve(case, sign)
+    steel = Steel(section, sign)
+    present = steel.Aps > 0
+    fpe, dp = np.where(present, steel.fpe, 0), np.where(present, steel.dp, 0)
+    As, Aps = steel.As * (steel.ds >= h / 2 - 1e-6), steel.Aps * (dp >= h / 2 - 1e-6)
+    effective = fpe * transferred(section, demands.to_end)
+    fps = np.where(np.isnan(bending.tendon_stresses) | ~present, effective, bending.tendon_stresses)
+
+    forces, depths = np.hstack([As * steel.fy, Aps * fps]), np.hstack([steel.ds, dp])
+    areas = np.hstack([As, Aps])
+    depth = np.where(forces.sum(1) > 0, mean(depths, forces), mean(depths, areas))
+    de = given("de", depth, "mm", "(71), the steel in the tension half")
+    lever = given("lever arm", np.nan_to_num(bending.lever_arm.value), "mm", "7.3.2")
+    dv = maximum(lever, 0.9 * de, 0.72 * given("h", h, "mm")).named("dv", "mm")
+
+    on_bearing = (demands.near_support == 1) & (options.support != "hung")
+    at_end = on_bearing & (demands.at_simple_end == 1)
+    to_support = np.where(on_bearing, np.nan_to_num(demands.to_support, nan=np.inf), np.inf)
+    # 8.3.5 starts at the bearing's inner edge, and 8.3.4.2 takes the strain from the critical section.
+    at_edge = demands.to_end + np.maximum(options.bearing_length / 2 - to_support, 0)
+    at_critical = demands.to_end + np.maximum(options.bearing_length / 2 + dv.value - to_support, 0)
+    pretensioned = np.array([tendon.bond == "pretensioned" for tendon in section.tendons], bool)
+    moved = present & pretensioned & (at_edge > demands.to_end)[:, None]
+    fps = np.where(moved, developed(section, at_edge, steel.fpy + 0 * fpe), fps)
+    anchored = np.where(at_end, 1.0 if options.bar_anchorage is None else options.bar_anchorage, 1.0)
+
+    assumed = at_end & (options.bar_anchorage is None) & (As.sum(1) > 0)
+
+    reach = np.where(present, developed(section, at_critical, steel.fpu + 0 * fpe) / steel.fpu, 0)
+    usual = steel.bonded & (fpe >= 0.5 * steel.fpu)
+    fpo = np.where(usual, 0.7 * steel.fpu, fpe) * transferred(section, at_critical)
+    Ep = np.array([tendon.material.Ep for tendon in section.tendons])
+    rule = "P21" if (~usual & (Aps > 0)).any() else ()
+
+    carried = tendon_shear(case)
+    opposing = np.where(demands.V == 0, -np.abs(carried), np.sign(demands.V) * carried) + 0.0
+    face = np.where(sign > 0, section.bottom, section.top)
+    source = "the steel in the tension half"
+    force = anchored * (As * steel.fy).sum(1) + (Aps * fps).sum(1)
+    tension = where(assumed, *(given("As·fy + Aps·fps", force, "N", source, name) for name in ("P23", ())))
+    return Chords(
+        sign,
+        de,
+        given("dp", mean(dp, steel.Aps), "mm"),
+        dv,
+        web_width(case, sign, depth, dv.value),
+        given("Vp", opposing, "N", "the tendons' slope and fpe"),
+        given("φf", np.nan_to_num(bending.phi.value, nan=0.75), source="5.4.2"),
+        given("φt", np.where(steel.prestressed, 1.0, 0.9), source="5.4.2"),
+        tension,
+        given("other half", ((steel.As - As) * steel.fy).sum(1) + ((steel.Aps - Aps) * effective).sum(1), "N"),
+        given("Es·As + Ep·Aps", (As * steel.Es).sum(1) + (Aps * reach * Ep * steel.bonded).sum(1), "N", source, rule),
+        given("Aps·fpo", (Aps * reach * fpo).sum(1), "N", source, rule),
+        given("Act", mechanics.area_between(section, face, mid_depth(section)), "mm²"),
+        given("no tension steel", areas.sum(1) == 0),
+        given("on a bearing", on_bearing),
+        given("at a simple end", at_end),
+        given("anchorage assumed", assumed),
+    )
+
+
+def web_width(case: Case[Options], sign: Array, de: Array, dv: Array, grouted_share: float = 0.25) -> Term:
+    """bv: the least width between the resultants of tension and compression; a circle's width at its centre."""
+    section = case.section
+    if len(section.parts) == 1 and (diameter := section.parts[0].diameter):
+        centre = np.full(len(sign), mid_depth(section))
+        width = clear_width(case, centre, centre, grouted_share)
+        if section.parts[0].polygon.interiors:
+            return width
+        return given(
+            "bv", width.value + diameter - mechanics.width_at(section, centre), "mm", "the diameter less ducts"
+        )
+    deep = np.where(de > 0, de, 0.9 * section.depth)
+    shallow = np.where(dv < deep, deep - dv, 0.1 * deep)
+    low = np.where(sign > 0, section.top - deep, section.bottom + shallow)
+    high = np.where(sign > 0, section.top - shallow, section.bottom + deep)
+    return clear_width(case, low, high, grouted_share)

@@ -1,0 +1,175 @@
+"""Shear across a joint or a crack (8.4)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+import shapely
+from pydantic import Field
+
+from opsbridge.materials import Concrete, Rebar
+from opsbridge.materials.schema import Problem
+from opsbridge.materials.units import AREA, Area, Force
+from opsbridge.models.section import Part, Section
+
+from ..result import Result
+from ..standard import STRENGTH, Case
+from ..terms import Term, given, maximum, minimum, where
+from . import STANDARD
+from .chords import chords
+from .local_regions import Around, ConcreteDetail, Load, within_strength_range
+from .options import Options
+from .scope import in_scope
+from .shear_catalogue import Surface
+from .web import shear_phi
+
+# 8.4.3: c in MPa, μ, K1, K2 in MPa; for normal-weight and for lightweight concrete.
+_SURFACES = {
+    "slab-on-rough-girder": ((1.9, 1.0, 0.30, 12.4), (1.9, 1.0, 0.30, 9.0)),
+    "monolithic": ((2.8, 1.4, 0.25, 10.3), (1.7, 1.0, 0.25, 6.9)),
+    "rough": ((1.7, 1.0, 0.25, 10.3), (1.7, 1.0, 0.25, 6.9)),
+    "smooth": ((0.52, 0.6, 0.20, 5.5),) * 2,
+    "steel": ((0.17, 0.7, 0.20, 5.5),) * 2,
+}
+_GREATEST_FY = 420.0
+_TOUCHING = 0.01  # mm
+
+
+@dataclass(frozen=True)
+class _Plane:
+    c: Term
+    mu: Term
+    ceiling: Term  # MPa
+    phi: Term
+
+    def resistance(self, Acv: Term, clamping: Term, unit: str) -> Term:
+        """8.4.1 (95)-(99)."""
+        return self.phi * minimum(self.c * Acv + self.mu * clamping, self.ceiling * Acv).named("Vni", unit, "97-99")
+
+
+def _plane(surface: Surface, concretes: list[Concrete], cohesive: bool = True) -> _Plane:
+    lightest = min(concretes, key=lambda concrete: concrete.weight_class == "normal")
+    c, mu, K1, K2 = _SURFACES[surface][lightest.weight_class != "normal"]
+    fc = given("f'c", min(concrete.fc for concrete in concretes), "MPa", "the weaker side")
+    ceiling = minimum(given("K1", K1, source=surface) * fc, given("K2", K2, "MPa", surface))
+    return _Plane(
+        given("c", c * cohesive, "MPa", surface), given("μ", mu, source=surface), ceiling, shear_phi(lightest)
+    )
+
+
+class Interface(ConcreteDetail):
+    V: Load
+    area: Area
+    surface: Surface
+    other: str | None = Field(None, description="the concrete on the other side")
+    steel: str | None = None
+    bars: Annotated[float, Field(ge=0), AREA] = 0.0
+    N: Force = Field(0.0, description="permanent, across the plane; tension positive")
+    corbel: bool = Field(False, description="a corbel or ledge, which has no cohesion")
+
+    def problems(self) -> Iterator[Problem]:
+        if self.bars and not self.steel:
+            yield ("steel",), "is missing; name the material of the bars"
+
+
+@STANDARD.detail("interface", Interface, "8.4")
+def interface(detail: Interface, around: Around) -> Iterator[Result]:
+    """8.4.1, (103) and (104), N."""
+    concretes = [detail.concrete(around), *([around.material(detail.other, Concrete, "other")] if detail.other else [])]
+    plane, Acv = _plane(detail.surface, concretes, not detail.corbel), given("Acv", detail.area, "mm²")
+    fy = given(
+        "fy", min(around.material(detail.steel, Rebar, "steel").fy, _GREATEST_FY) if detail.steel else 400, "MPa"
+    )
+    Avpc = (given("tension", max(detail.N, 0.0), "N") / (plane.phi * fy)).named("Avpc", "mm²", "103")
+    Avf = (given("bars", detail.bars, "mm²") - Avpc).named("Avf", "mm²")
+    Vri = plane.resistance(Acv, maximum(Avf, 0.0) * fy + given("Pc", max(-detail.N, 0.0), "N"), "N")
+    result = Result("8.4", "interface-shear", given("Vui", detail.V, "N"), Vri.named("Vri", "N", "95"), "kN")
+    result = result.failed(Avf < 0, "the bars cannot carry the tension across the plane (103)")
+    for concrete in concretes:
+        result = within_strength_range(result, concrete)
+    yield result
+    yield Result("8.4", "interface-steel", (0.35 * Acv / fy).named("Avf,min", "mm²", "104"), Avf, "mm²")
+
+
+def _contact(earlier: list[Part], later: list[Part]) -> tuple[float, list[Part]]:
+    """The level width over which two pours touch, and the parts that do."""
+    below, above = (shapely.union_all([part.polygon for part in parts]) for parts in (earlier, later))
+    lines = shapely.get_parts(shapely.line_merge(below.boundary.intersection(above.buffer(_TOUCHING))))
+    width = sum(float(np.abs(np.diff(shapely.get_coordinates(line)[:, 0])).sum()) for line in lines)
+    touching = [
+        p
+        for parts, other in ((earlier, above), (later, below))
+        for p in parts
+        if p.polygon.distance(other) <= _TOUCHING
+    ]
+    return round(width, 1), touching
+
+
+def _clamping(section: Section, options: Options, with_stirrups: bool) -> Term:
+    """Avf·fy for each mm of length, N/mm."""
+    sets = []
+    if (stirrups := section.stirrups) and with_stirrups:
+        sets.append(stirrups.area * np.sin(stirrups.angle) / stirrups.spacing * min(stirrups.material.fy, _GREATEST_FY))
+    if dowels := options.interface_dowels:
+        sets.append(dowels.area / dowels.spacing * min(dowels.fy, _GREATEST_FY))
+    return given("Avf·fy/s", sum(sets), "N/mm", "stirrups.into_deck and interface_dowels")
+
+
+@STANDARD.check("8.4", states=STRENGTH)
+def check_joints(case: Case[Options]) -> Iterator[Result]:
+    """8.4.2 at each joint between pours of ordinary concrete."""
+    parts = case.section.parts
+    for stage in sorted({part.stage for part in parts})[1:] if case.demands.V.any() else ():
+        later = [part for part in parts if part.stage == stage]
+        width, touching = _contact([part for part in parts if part.stage < stage], later)
+        concretes = [part.material for part in touching if isinstance(part.material, Concrete)]
+        if concretes and len(concretes) == len(touching):
+            for result in _joint(case, later, width, concretes):
+                yield in_scope(result, case, 70).only(case.demands.V != 0)
+
+
+def _joint(case: Case[Options], later: list[Part], width: float, concretes: list[Concrete]) -> Iterator[Result]:
+    section, options, found = case.section, case.options, case.once(chords)
+    bvi = given("bvi", options.interface_width or (width if width >= 1 else None), "mm", "interface_width")
+    slab = max(later, key=lambda part: part.polygon.area).polygon.centroid.y
+    to_slab = found.de - given("mid-slab", section.top - slab, "mm", "below the top")
+    on_top = (found.sign > 0) & (slab > section.axis[1]) & (found.de.value > section.top - slab)
+    dv = where(on_top, to_slab.named("dvi", "mm"), given("dvi", found.dv.value, "mm", "dv of 8.2.9", "P27"))
+    Vui = (given("Vu", abs(case.demands.V), "N") / dv).named("Vui", "N/mm", "102")
+
+    crossing = bool(section.stirrups and section.stirrups.into_deck)
+    surface = options.interface_surface
+    found_safe = _requirements(case, Vui, bvi, _plane(surface or "smooth", concretes), surface or "smooth", crossing)
+    best = surface or "slab-on-rough-girder"
+    unsaid = bool(section.stirrups and not crossing and not options.interface_dowels)
+    found_best = _requirements(case, Vui, bvi, _plane(best, concretes), best, crossing or unsaid)
+    keys = [key for key, lacking in (("interface_surface", not surface), ("stirrups.into_deck", unsaid)) if lacking]
+    basis = f"surface: {surface or 'smooth, assumed'}" + ("" if crossing else "; no stirrups counted")
+    for safe, hoped in zip(found_safe, found_best, strict=True):
+        count = len(case.demands)
+        curable = (safe.verdicts(count).status == "fail") & (hoped.verdicts(count).status != "fail")
+        yield safe.not_checked(curable, f"missing: {', '.join(keys)}; it can pass, but not without them").noting(
+            True, basis
+        )
+
+    spacings = [item.spacing for item in (section.stirrups if crossing else None, options.interface_dowels) if item]
+    if spacings:
+        yield Result("8.4", "interface-spacing", given("s", min(spacings), "mm"), given("smax", 600.0, "mm"), "mm")
+
+
+def _requirements(
+    case: Case[Options], Vui: Term, bvi: Term, plane: _Plane, surface: Surface, crossing: bool
+) -> list[Result]:
+    """(96) and 8.4.4, for each mm of length. The minimum steel is stated as its force."""
+    clamping = _clamping(case.section, case.options, crossing)
+    strength = Result(
+        "8.4", "interface-shear", Vui, plane.resistance(bvi, clamping, "N/mm").named("Vri", "N/mm", "95"), "kN/m"
+    )
+    least = (0.35 * bvi).named("Avf,min·fy/s", "N/mm", "104")
+    ample = maximum((1.33 * Vui / plane.phi - plane.c * bvi) / plane.mu, 0.0).named("for 1.33Vui/φ", "N/mm")
+    printed = case.options.interface_minimum == "as-printed"
+    least = maximum(least, ample) if printed else minimum(least, ample).named("least", "N/mm", errata="E19")
+    waived = (Vui / bvi < 1.4) & (crossing and surface in ("slab-on-rough-girder", "rough"))
+    steel = Result("8.4", "interface-steel", least, clamping, "kN/m")
+    return [strength, steel.not_required(waived, "rough, under 1.4 MPa and crossed by all the stirrups (8.4.4)")]

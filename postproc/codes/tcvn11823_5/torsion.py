@@ -1,0 +1,110 @@
+"""Torsion (8.2.1, 8.3.6, 8.6.3, 8.6.4) and the principal tension of segmental webs (8.5)."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from opsbridge.postproc import mechanics
+
+from ..result import Result
+from ..standard import SERVICE_III, STRENGTH, Case
+from ..terms import Term, given, maximum, minimum, sqrt, where
+from . import STANDARD
+from .chords import tendon_shear
+from .options import Options
+from .scope import in_scope
+from .shear import shear
+from .shear_checks import chord_demand
+from .slenderness import is_column
+from .tube import tube
+from .web import clear_width, is_concrete_member, web_concrete, web_level, web_stress
+
+
+def nominal_torque(case: Case[Options]) -> Term:
+    """8.3.6.2 (92) or 8.6.4 (109), N·mm, from the stirrups that the concurrent shear leaves."""
+    found, shape, stirrups = case.once(shear), case.once(tube), case.section.stirrups
+    if not stirrups:
+        return given("Tn", 0.0, "N·mm", "no stirrups")
+    if found.segmental:
+        excess = maximum(found.Vu - found.Vp, found.chords.Vp - found.Vu) / found.phi - found.Vc
+    else:
+        excess = abs(found.Vu / found.phi - found.Vp) - found.Vc
+    for_shear = (maximum(excess, 0.0) / (found.fy * found.dv * found.cot_theta)).named("Av,shear/s", "mm²/mm")
+    spare = maximum(found.Av_s - for_shear, 0.0)
+    if shape.box:
+        At_s = spare / given("webs", shape.webs)
+    else:
+        At_s = minimum(spare / 2, found.Av_s / given("legs", stirrups.legs))
+    Tn = 2 * shape.Ao * At_s.named("At/s", "mm²/mm") * found.fy
+    return Tn.named("Tn", "N·mm", "109", "E10") if found.segmental else (Tn * found.cot_theta).named("Tn", "N·mm", "92")
+
+
+def torsion_result(case: Case[Options]) -> Result:
+    """(58) or (108). Where torsion may be neglected, the resistance shown is the threshold."""
+    found, stirrups = case.once(shear), case.section.stirrups
+    threshold = found.phi * found.Tcr / (3 if found.segmental else 4)
+    threshold = threshold.named("T,threshold", "N·mm", "105" if found.segmental else "60")
+    resistance = where(found.twisted, (found.phi * nominal_torque(case)).named("Tr", "N·mm", "58"), threshold)
+    result = Result("8.6.4" if found.segmental else "8.3.6", "torsion", found.Tu, resistance, "kN·m")
+    result = result.not_required(~found.twisted, f"below the threshold of {'8.6.3' if found.segmental else '8.2.1'}")
+    if not stirrups:
+        result = result.failed(found.twisted, "torsion counts, and there are no stirrups")
+    elif not stirrups.closed or stirrups.legs < 2:
+        lacking = " and Ao, ph" if math.isnan(float(case.once(tube).Ao.value)) else ""
+        result = result.not_checked(found.twisted, f"missing: stirrups.closed{lacking}; torsion needs closed stirrups")
+    elif not math.isclose(stirrups.angle, math.pi / 2):
+        result = result.outside_scope(found.twisted, "stirrups for torsion must be upright (8.2.6)")
+    return found.bounded(result, case).only(case.demands.T != 0)
+
+
+@STANDARD.check("8.2", "8.3.6", "8.6", states=STRENGTH)
+def check_torsion(case: Case[Options]) -> Iterator[Result]:
+    if not (is_concrete_member(case.section) and case.demands.T.any()):
+        return
+    yield torsion_result(case)
+    if case.once(tube).box:
+        yield _box_longitudinal_steel(case)
+
+
+def _box_longitudinal_steel(case: Case[Options]) -> Result:
+    """(94), or (110) and (111), as forces in N: each half of the depth holds half of Aℓ·fy beyond its other needs."""
+    found, shape, demands = case.once(shear), case.once(tube), case.demands
+    chords = found.chords
+    whole = (found.Tu * shape.ph / (2 * found.phi * shape.Ao)).named("Aℓ·fy", "N", "110" if found.segmental else "94")
+    Mu, pull = given("|Mu|", abs(demands.M), "N·mm"), 0.5 * given("Nu", np.maximum(demands.N, 0), "N") / chords.phi_t
+    other = chords.opposite - pull
+    if found.segmental:
+        used = Mu / (chords.phi_f * chords.dv) + pull
+        other = other + (Mu / (0.9 * chords.de)).named("relief", "N", "111")
+    else:
+        used = maximum(chord_demand(case), 0.0)
+    spare = minimum(chords.tension - used, other).named("spare", "N", errata="P25")
+    result = Result("8.6.4" if found.segmental else "8.3.6", "torsion-longitudinal-steel", whole / 2, spare, "kN")
+    return found.bounded(result, case).only(found.twisted)
+
+
+@STANDARD.check("8.5", states=(*SERVICE_III, "transfer", "construction"))
+def check_principal_tension(case: Case[Options]) -> Iterator[Result]:
+    """8.5: Mohr's circle at the web's neutral axis, against Tables 7, 9 and 14, MPa."""
+    section, demands, options = case.section, case.demands, case.options
+    if not (options.segmental and is_concrete_member(section)) or is_column(section):
+        return
+    z, gross, concrete = np.array(web_level(section)), mechanics.properties(section), web_concrete(section)
+    V, Vp = given("V", demands.V, "N"), given("Vp", tendon_shear(case), "N", "the tendons' slope and fpe")
+    Q, Iy = given("Q", mechanics.first_moment(section, z), "mm³"), given("I", gross.Iy, "mm⁴")
+    bw = clear_width(case, z, z, grouted_share=0.5)
+    tau = abs(V - Vp) * Q / (Iy * bw)
+    shape, T = case.once(tube), given("T", abs(demands.T), "N·mm")
+    if demands.T.any():
+        modulus = 2 * shape.Ao * bw / given("webs", shape.webs) if shape.box else shape.Acp**2 / shape.pc
+        tau = tau + T / modulus
+    sx = given("σx", web_stress(section, demands.N, demands.M), "MPa", "M_noncomposite")
+    sy = given("σy", -options.web_prestress + 0.0, "MPa", "web_prestress")
+    principal = ((sx + sy) / 2 + sqrt(((sx - sy) / 2) ** 2 + tau.named("τ", "MPa") ** 2)).named("σ1", "MPa")
+    building = demands.state == "construction"
+    young = demands.state == "transfer" or (building and not (demands.age >= 28).all())
+    strength = given("f'ci", concrete.fci, "MPa") if young else given("f'c", concrete.fc, "MPa")
+    limit = ((0.331 if building and options.other_loads else 0.289) * sqrt(strength)).named("σmax", "MPa")
+    result = in_scope(Result("8.5", "principal-tension", principal, limit, "MPa"), case, 70)
+    yield result.only((demands.V != 0) | (demands.T != 0) | (Vp.value != 0))
