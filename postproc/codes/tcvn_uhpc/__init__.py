@@ -1,0 +1,55 @@
+"""The draft TCVN for ultra-high-performance concrete, which adopts NF P18-710:2016."""
+
+from collections.abc import Iterator
+
+from opsbridge.materials import Uhpc
+from opsbridge.models.section import Section
+
+from ..standard import Standard
+from .clauses import CLAUSES
+from .errata import ERRATA
+from .options import Options
+
+_STATES = {
+    "strength": "Strength",
+    "construction": "the construction stages",
+    "transfer": "transfer",
+    "service-i": "Service I",
+    "service-iii": "Service III",
+    "permanent": "the permanent loads",
+}
+
+
+def _applies(section: Section) -> bool:
+    return any(isinstance(part.material, Uhpc) for part in section.parts)
+
+
+def _statements(options: Options) -> Iterator[str]:
+    chosen = options.combinations
+    yield (
+        "The UHPC standard is a draft, and its figures are missing. It leans on EN 1992-1-1 and EN 1992-2, whose "
+        "recommended values stand in for the Vietnamese National Annexes."
+    )
+    yield (
+        f"The UHPC standard's Eurocode combinations are taken as: ULS, {' and '.join(_STATES[s] for s in chosen.uls)}; "
+        f"characteristic, {_STATES[chosen.characteristic]}; frequent, {_STATES[chosen.frequent]}; "
+        f"quasi-permanent, {_STATES[chosen.quasi_permanent]}. Extreme events take the {options.extreme} factors."
+    )
+    if options.behaviour_factor == 1 and options.extreme == "seismic":
+        yield "Seismic forces on UHPC must come from an elastic analysis: q = 1, 2 % damping, uncracked stiffness."
+    if options.torsion == "compatibility":
+        yield "Torsion of UHPC members is taken as compatibility torsion, and is not checked for strength."
+    if not options.fatigue:
+        yield "UHPC members are taken as exempt from fatigue under 6.8.1(2)."
+
+
+STANDARD = Standard(
+    "tcvn-uhpc",
+    "TCVN 202X (draft) Design of ultra-high-performance concrete structures, adopting NF P18-710:2016",
+    Options,
+    Uhpc,
+    _applies,
+    CLAUSES,
+    ERRATA,
+    _statements,
+)

@@ -1,0 +1,260 @@
+"""Shear (6.2.1), the tension that it adds (6.2.1.6), and the anchorage of strand that this loads (8.10.2.3)."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from opsbridge.materials.law import Array
+from opsbridge.postproc import mechanics
+from opsbridge.postproc.mechanics import State
+
+from ..result import Result
+from ..terms import Term, atan, clip, cot, given, maximum, minimum, radians, sin, sqrt, tan, term, where
+from .basis import Case, Mask, factors, girder, rule, strains
+from .bending import qualified
+from .bond import developed, lacking_for_transfer
+from .fibres import residual_strength
+from .shape import tubes
+from .ultimate import capacity, direction, moment_resistance, strains_under, turned_case
+from .web import Web, lever_arm, shear_flow, tendon_shear, torsion_stress, web
+
+
+@dataclass(frozen=True)
+class Truss:
+    """The terms of 6.2.1, in N, mm and MPa."""
+
+    web: Web
+    V: Term  # |VEd|
+    Vp: Term  # positive where it relieves V
+    theta: Term
+    sigma_f: Term
+    strains: tuple[Array, Array]  # least and greatest, under bending
+    at_capacity: Mask
+    Vc: Term
+    Vs: Term
+    Vf: Term
+    B: Term
+    Vmax: Term
+
+    @property
+    def net(self) -> Term:
+        return abs(self.V - self.Vp).named("|VEd − Vp|", "N")
+
+    @property
+    def VRd(self) -> Term:
+        return (self.Vc + self.Vs + self.Vf).named("VRd", "N")
+
+
+def twisted(case: Case) -> Mask:
+    """The rows whose torsion must be resisted."""
+    return (case.demands.T != 0) & (case.options.torsion == "equilibrium")
+
+
+def uncracked(case: Case, M: Array) -> State:
+    """Elastic, under ULS forces. A composite section with no `M_noncomposite` has none locked in, as in bending."""
+    section = mechanics.unstrengthened(case.section)
+    if np.isnan(section.locked).any():
+        section = replace(section, locked=mechanics.locked_forces(section))
+    return mechanics.elastic(section, case.demands.N, M)
+
+
+def _strut_angle(case: Case, found: Web, net: Term) -> Term:
+    """6.2.1.3: the direction of elastic principal compression at the centroid, and at least 30°."""
+    pour, state = girder(case), uncracked(case, case.demands.M)
+    centroid = mechanics.properties(state.section, "transformed")
+    z = np.clip(centroid.z, pour.bottom, pour.top)
+    stress = -state.stress(state.section.parts[0], centroid.y, z).round(9)
+    sigma = given("σx", stress, "MPa", "elastic, at the centroid") - given("σt", case.options.vertical_prestress, "MPa")
+    tau = net * given("S/I", shear_flow(state.section, z), "1/mm") / found.bw
+    if twisted(case).any():
+        tau = tau + torsion_stress(case)
+    tau = maximum(tau, 1e-9).named("τ", "MPa")
+    return maximum(math.pi / 4 - atan(sigma / (2 * tau)) / 2, radians(30)).named("θ", "degrees", errata="E9")
+
+
+def _concrete_term(case: Case, found: Web, transferred: list[float | Array]) -> Term:
+    """(6.201) to (6.206), N. γcf·γE is 1.5."""
+    section, pour = case.section, girder(case)
+    forces = [np.nan_to_num(share * t.fpe * t.area) for t, share in zip(section.tendons, transferred, strict=True)]
+    P = given("P", sum(forces, 0.0), "N", errata=("E8", "P5") if forces else ())
+    in_uhpc = pour.shape.area / mechanics.properties(section).area
+    sigma = (P - given("NEd in the UHPC", in_uhpc * case.demands.N, "N")) / given("Ac", pour.shape.area, "mm²")
+    fck = given("fck", pour.uhpc.fck, "MPa")
+    k = (1 + 3 * clip(sigma, 0, 0.4 * fck).named("σcp", "MPa", "6.204") / fck).named("k", "", "6.202")
+    base = k * sqrt(fck) * found.bw / 1.5
+    return where(
+        P > 0,
+        (0.24 * base * found.z).named("VRd,c", "N", "6.205"),
+        where(
+            found.reinforced,
+            (0.21 * base * found.d).named("VRd,c", "N", "6.201"),
+            (0.18 * base * found.h).named("VRd,c", "N", "6.206"),
+        ),
+    )
+
+
+def link_strength(case: Case, legs: int | None = None) -> Term:
+    """Asw·fywd/s, N/mm, of all the legs or of some. Round hoops count for 70 % in shear."""
+    links = case.section.stirrups
+    if links is None:
+        return term(0.0)
+    area = given("Asw", links.leg_area * (legs or links.legs), "mm²")
+    strength = area / given("s", links.spacing, "mm") * factors(case).fyd(links.material.fy, "fywd")
+    return 0.7 * strength if legs is None and (links.spiral or case.section.parts[0].diameter) else strength
+
+
+def link_angle(case: Case) -> Term:
+    return given("α", case.section.stirrups.angle if case.section.stirrups else math.pi / 2, "degrees")
+
+
+def strut_factor(Vs: Term, Vf: Term, theta: Term, alpha: Term) -> Term:
+    """The bracket of (6.216); tanθ without links."""
+    with_links = (Vs * (cot(theta) + cot(alpha)) / (1 + cot(theta) ** 2) + Vf * tan(theta)) / (Vs + Vf)
+    return where(Vs > 0, with_links, tan(theta)).named("B", "", "6.216", "E9")
+
+
+def fibre_strength(case: Case, found: Web, strain: Array) -> Term:
+    """σRd,f at this extreme strain. A very small member takes Klocal."""
+    pour = girder(case)
+    small = bool(np.max(np.maximum(found.bw.value, found.h.value)) < 5 * pour.uhpc.Lf)
+    epsilon = given("εu", strain, source="equilibrium under NEd and MEd with the ULS laws")
+    gamma_cf, depth = factors(case).gamma_cf, case.section.depth
+    return residual_strength(pour.uhpc, gamma_cf, thin=pour.thin, local=small, strain=epsilon, depth=depth)
+
+
+def _left_by_torsion(case: Case, found: Web, sigma: Term, theta: Term) -> tuple[Term, Term]:
+    """6.3.2(2): the web width and the links that torsion leaves to shear in a T or an I."""
+    links, rows = link_strength(case), twisted(case)
+    if not rows.any() or (split := tubes(girder(case).shape)).closed:
+        return found.bw, links
+    walls = given("Σtef", sum(tube.tef for tube in split.tubes if tube.is_web), "mm")
+    needed = given("tef", split.web.tef, "mm") * maximum(torsion_stress(case) * tan(theta) - sigma, 0)
+    webs = sum(tube.is_web for tube in split.tubes)
+    return where(rows, (found.bw - walls).named("b'w", "mm"), found.bw), maximum(links - 2 * webs * needed, 0)
+
+
+def truss(case: Case) -> Truss:
+    """(6.201) to (6.217)."""
+    section, demands, pour, gammas = case.section, case.demands, girder(case), factors(case)
+    found, V = case.once(web), abs(given("VEd", demands.V, "N"))
+    transferred = [developed(pour.uhpc, t, demands.to_end, case.options, gammas)[0] for t in section.tendons]
+    lift = tendon_shear(section, transferred)
+    relief = np.where(demands.V == 0, -np.abs(lift), np.sign(demands.V) * lift)
+    Vp = given("Vp", relief, "N", errata="P5") if lift.any() else term(0.0)
+    theta, alpha = _strut_angle(case, found, abs(V - Vp)), link_angle(case)
+    loaded = (demands.V != 0) | (lift != 0) | (demands.T != 0)
+    least, greatest, at_capacity = strains_under(case, demands.M, loaded, pour)
+    sigma = fibre_strength(case, found, greatest)
+    width, links = _left_by_torsion(case, found, sigma, theta)
+    Vs = term(0.0)
+    if section.stirrups:
+        Vs = (links * found.z * (cot(theta) + cot(alpha)) * sin(alpha)).named("VRd,s", "N", "6.208", "E7")
+    Afv = width * found.z if found.diameter is None else 0.58 * found.diameter**2
+    Vf = (Afv.named("Afv", "mm²") * sigma * cot(theta)).named("VRd,f", "N", "6.209")
+    B = strut_factor(Vs, Vf, theta, alpha)
+    nominal = (found.bw - found.ducts).named("bw,nom", "mm", "6.217")
+    Vmax = (gammas.fv(pour.uhpc) * nominal * found.z * B).named("VRd,max", "N", "6.216")
+    Vc = _concrete_term(case, found, transferred)
+    return Truss(found, V, Vp, theta, sigma, (least, greatest), at_capacity, Vc, Vs, Vf, B, Vmax)
+
+
+def against_shear(case: Case, clause: str, check: str, resistance: Term) -> Result:
+    """|VEd| against a resistance, with the tendons' share on the resisting side."""
+    found = case.once(truss)
+    result = Result(clause, check, found.V, resistance, "kN")
+    if found.Vp.symbol:
+        result = replace(result, resistance=(resistance + found.Vp).named("VRd,total + Vp", "N"))
+        result = result.failed(found.net > resistance, "the shear less the tendons' share exceeds the resistance")
+        result = result.noting(found.Vp > found.V, "the tendons reverse it")
+    if found.at_capacity.any():
+        result = result.noting(found.at_capacity, "the moment exceeds MRd, whose crack opening is used (P6)")
+        result = result.failed(found.at_capacity & case.once(capacity).beyond_axial, "the section cannot carry N")
+    return result.noting(case.demands.N > 0, "axial tension does not lower k")
+
+
+def _sheared(case: Case) -> Mask:
+    return (case.demands.V != 0) | (tendon_shear(case.section) != 0)
+
+
+def shear_resistance(case: Case) -> Term:
+    found = case.once(truss)
+    return minimum(found.VRd, found.Vmax).named("VRd,total", "N")
+
+
+@rule("shear", "6.2.1", under=("uls",))
+def shear(case: Case) -> Iterator[Result]:
+    if not (rows := _sheared(case)).any():
+        return
+    found, demands, total = case.once(truss), case.demands, case.once(shear_resistance)
+    close: Mask = np.zeros(len(demands), bool)
+    if case.options.loading == "uniform":
+        reach = where(found.web.reinforced | bool(case.section.tendons), found.web.d, found.web.h)
+        close = demands.to_support < reach.value
+        total = where(close, found.Vmax.named("VRd,total", "N", errata="E12"), total)
+    result = against_shear(case, "6.2.1", "shear", total).only(rows)
+    if case.options.loading == "concentrated":
+        result = result.not_required(demands.shear_span <= 2 * found.web.d.value, "6.2.1.7 governs")
+    result = result.noting(close, "within d of the support only the struts are checked")
+    yield result.noting((found.Vmax < found.VRd).true & ~close, "the struts govern")
+
+
+@rule("shear-biaxial", "6.2.1", under=("uls",))
+def biaxial_shear(case: Case) -> Iterator[Result]:
+    """Vy on the section turned on its side, and with V."""
+    if not case.demands.Vy.any():
+        return
+    across = case.once(turned_case)
+    ratio = (across.once(truss).net / across.once(shear_resistance)).named("VEdy/VRdy")
+    upright = where(_sheared(case), (case.once(truss).net / case.once(shear_resistance)).named("VEdz/VRdz"), 0)
+    total = sqrt(ratio**2 + upright**2) if case.section.parts[0].diameter else ratio + upright
+    yield Result("6.2.1", "shear-biaxial", total, term(1.0), errata=("P19",)).only(case.demands.Vy != 0)
+
+
+def _added_tension(case: Case) -> Term:
+    """ΔFtd of (6.218) and (6.219), N."""
+    found, alpha = case.once(truss), link_angle(case)
+    fibres = cot(found.theta) - tan(found.theta)
+    both = (found.Vf * fibres + found.Vs * (cot(found.theta) - cot(alpha))) / (found.Vs + found.Vf)
+    return maximum(0.5 * found.net * where(found.Vs > 0, both, fibres), 0).named("ΔFtd", "N", "6.219", "E12")
+
+
+def shifted_moment(case: Case) -> Term:
+    """MEd + z·ΔFtd, N·mm, at most the largest moment along the member."""
+    M, peak = abs(given("MEd", case.demands.M, "N·mm")), np.abs(case.demands.M_peak)
+    shifted = where(_sheared(case), M + case.once(lever_arm) * case.once(_added_tension), M)
+    capped = minimum(shifted, maximum(given("MEd,max", peak, "N·mm"), M))
+    return where(np.isnan(peak), shifted, capped).named("MEd + z·ΔFtd", "N·mm")
+
+
+def _shifted(case: Case, clause: str, check: str) -> Result:
+    demands, MRd, shifted = case.demands, case.once(moment_resistance), case.once(shifted_moment)
+    result = qualified(Result(clause, check, shifted, MRd, "kN·m"), case, case.once(capacity))
+    undecided = np.isnan(demands.M_peak) & (shifted > MRd).true & (np.abs(demands.M) <= MRd.value)
+    return result.not_checked(undecided, "missing: M_peak, which caps the shifted moment; without a cap it fails")
+
+
+@rule("longitudinal-steel", "6.2.1.6", "9.2", under=("uls",))
+def longitudinal(case: Case) -> Iterator[Result]:
+    if (rows := _sheared(case)).any():
+        added = ~(case.once(_added_tension).value <= 1e-6 * case.once(truss).net.value)
+        if (rows & added).any():
+            yield _shifted(case, "6.2.1.6", "longitudinal-steel").only(rows & added)
+
+
+@rule("strand-anchorage", "8.10.2", under=("uls",))
+def strand_anchorage(case: Case) -> Iterator[Result]:
+    """8.10.2.3: where the UHPC cracks, what the strands can anchor must carry the shifted moment."""
+    pour, demands = girder(case), case.demands
+    strands = [tendon for tendon in case.section.tendons if tendon.bond == "pretensioned"]
+    shares = [developed(pour.uhpc, t, demands.to_end, case.options, factors(case))[1] for t in strands]
+    rows = np.any([np.broadcast_to(np.less(share, 1), demands.M.shape) for share in shares], axis=0)
+    if not rows.any():
+        return
+    _, strain = strains(uncracked(case, direction(case) * case.once(shifted_moment).value), pour)
+    result = _shifted(case, "8.10.2.3", "strand-anchorage")
+    if lacking := dict.fromkeys(key for tendon in strands for key in lacking_for_transfer(pour.uhpc, tendon)):
+        result = result.not_checked(True, f"missing: {', '.join(lacking)}")
+    result = result.not_required(strain * pour.uhpc.Ecm <= pour.uhpc.fctk_el, "the tension is within fctk,el")
+    yield replace(result, errata=(*result.errata, "E26", "P16")).only(rows)
