@@ -1,5 +1,6 @@
 """Demands from a table of forces that another program exported. Nothing that the table leaves open is guessed."""
 
+import difflib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -36,6 +37,7 @@ _USUAL = {
 }
 _FOREIGN = {fold(title) for usual in _USUAL.values() for title in usual.values()}
 _BRACKETED = re.compile(r"(.*?)\s*(?:[(\[{]\s*(.*?)\s*[)\]}]|,\s*(.*))")
+_PLAIN_NAME = re.compile(r"\w+([ -]\w+)*")
 _FLAGS = dict.fromkeys(("1", "true", "yes"), True) | dict.fromkeys(("0", "false", "no"), False)
 
 
@@ -90,7 +92,7 @@ def read_table(path: Path, spec: TableSpec, sections: list[str]) -> list[tuple[i
     if not rows:
         raise InputError(f"{path}: has no rows under its header in row {start + 1}; export it again")
     keyed: dict[str, _Column] = {}
-    faults += _assign(columns, spec, keyed)
+    faults += _assign([c for c in columns if not _is_remark(c, rows, spec)], spec, keyed)
     faults += _scale(keyed, spec)
     faults += _strays(columns, rows)
     for key, needed in (("state", True), ("section", len(sections) != 1)):
@@ -127,7 +129,7 @@ def _find_header(path: Path, grids: dict[str, Grid], spec: TableSpec) -> tuple[s
 def _take_unit_row(columns: list[_Column], rows: dict[int, list[Cell]]) -> Iterator[str]:
     """Moves the units from the first row to the columns, if that is what it holds."""
     line, row = next(iter(rows.items()), (0, []))
-    if any(isinstance(cell, float) or re.match(r"[-+−.,]?\d", cell) for cell in row):
+    if any(map(_is_figure, row)):
         return
     units = [str(_cell(row, column)).strip("()[] ") for column in columns]
     if any(map(unit_spelling, units)):
@@ -136,6 +138,21 @@ def _take_unit_row(columns: list[_Column], rows: dict[int, list[Cell]]) -> Itera
             if column.unit and unit_spelling(unit) not in (None, unit_spelling(column.unit)):
                 yield f"column {column.title!r}: row {line} gives it another unit, {unit!r}; keep one of them"
             column.unit = column.unit or unit
+
+
+def _is_remark(column: _Column, rows: dict[int, list[Cell]], spec: TableSpec) -> bool:
+    """Whether the column holds only words, under a title that is like none of ours."""
+    word = fold(column.name)
+    if unit_spelling(column.unit) or any(map(column.is_called, spec.columns.values())):
+        return False
+    if difflib.get_close_matches(word, [*_KEYS, *_SYNONYMS, *_FOREIGN], cutoff=0.75):
+        return False
+    return not any(_is_figure(_cell(row, column)) for row in rows.values())
+
+
+def _is_figure(cell: Cell) -> bool:
+    """A number, or a spreadsheet's failure to compute one."""
+    return isinstance(cell, float) or bool(re.match(r"[-+−(]?[.,]?\d|#", cell))
 
 
 def _assign(columns: list[_Column], spec: TableSpec, keyed: dict[str, _Column]) -> Iterator[str]:
@@ -154,7 +171,9 @@ def _assign(columns: list[_Column], spec: TableSpec, keyed: dict[str, _Column]) 
     unknown = []
     for column in sorted(rest, key=lambda column: fold(column.name) not in _KEYS):
         word = fold(column.name)
-        if (key := _KEYS.get(word, "")) in keyed:
+        if word in _KEYS and not _PLAIN_NAME.fullmatch(column.name):  # as "-M" or "|M|"
+            unknown.append(column.name)
+        elif (key := _KEYS.get(word, "")) in keyed:
             yield f"columns {keyed[key].title!r} and {column.title!r} both give {key}; rename or remove one"
         elif key:
             keyed[key] = column

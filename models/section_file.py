@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from shapely import Point
+
 from opsbridge.materials import InputError, Material
 from opsbridge.materials.schema import Key, Problem, Spec, dotted, input_error, suggest, validate
 
@@ -136,6 +138,9 @@ def _add_section(file: SectionFile, name: str, spec: SectionSpec) -> None:
         if tendon.prestrain and tendon.bond in ("unbonded", "external"):
             at = (*key, "tendons", index, "prestrain")
             problems.append((at, "an unbonded tendon does not follow the concrete beside it; give `fpe`"))
+        point = Point(tendon.y, tendon.z)
+        if late := [part.stage for part in spec.parts if part.stage > tendon.stage and part.polygon().contains(point)]:
+            problems.append(((*key, "tendons", index, "stage"), f"is before its concrete is cast; set it to {late[0]}"))
     if problems:
         raise input_error(file.source, problems)
     file.sections[name] = build_section(name, spec, file.materials)

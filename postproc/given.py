@@ -87,9 +87,10 @@ def _check_details(file: SectionFile, problems: Problems) -> list[Record]:
     sections = {name: read_section(file, name) for name in file.sections} if file.details else {}
     for index, table in enumerate(file.details):
         if isinstance(table, Mapping) and file.faulty.isdisjoint(v for v in table.values() if isinstance(v, str)):
-            with problems.gathered():
-                name = str(table.get("section"))
+            name, options = str(table.get("section")), read_options("", {})
+            with problems.gathered():  # faulty options must not hide a faulty detail
                 options = options_of(file, name if name in sections else None)
+            with problems.gathered():
                 found += check_detail(table, file.materials, sections, options, file.source, ("details", index))
     return found
 

@@ -57,49 +57,40 @@ def records_json(records: Sequence[Record]) -> str:
 
 def print_records(title: str, records: Sequence[Record], language: str, explain: bool) -> None:
     """Every record, or the governing ones of a long list; then the verdict."""
-    from rich import box
     from rich.console import Console
-    from rich.table import Column
-    from rich.table import Table as Grid
     from rich.text import Text
 
-    say, console = Translator(language), Console(markup=False, highlight=False, emoji=False)
-    if not console.is_terminal:
-        console.width = 200  # a log file has no edge to wrap at
-    if len(records) > _MOST_ROWS:
-        if explain:
-            _explain([leader.record for leader in summary.leaders(records)], say)
+    say, console = Translator(language), Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+    many = len(records) > _MOST_ROWS
+    if explain:
+        _explain([leader.record for leader in summary.leaders(records)] if many else records, say)
+    if many:
         summary.print_summary(Assessment(title, list(records), [], {}, True), language)
         print(say("Only the governing checks are shown; --json and --out give all {n}.", n=len(records)))
         return
-    if explain:
-        _explain(records, say)
-    grid = Grid(
-        *(Column(say(name), overflow="fold") for name in ("Check", "Clause")),
-        *(Column(say(name), justify="right", no_wrap=True) for name in ("Demand", "Resistance")),
-        Column(say("Unit"), no_wrap=True),
-        Column(say("Utilisation"), justify="right", no_wrap=True),
-        Column(say("Status"), no_wrap=True),
-        Column(say("Note"), no_wrap=True),
-        box=box.SIMPLE_HEAD,
-        show_edge=False,
-        pad_edge=False,
-    )
+    # Laid out by hand: a table that wraps its cells cannot be read in 80 columns.
+    header = [*map(say, ("Check", "Clause", "Demand", "Resistance")), "", say("Utilisation")]
+    cells = [
+        [say(r.check), r.clause, _figure(r.demand), _figure(r.resistance), say(r.unit), summary.ratio(r)]
+        for r in records
+    ]
+    widths = [max(map(len, column)) for column in zip(header, *cells, strict=True)]
+
+    def aligned(row: list[str]) -> str:
+        return "".join(f"  {cell:{side}{width}}" for cell, side, width in zip(row, "<<>><>", widths, strict=True))
+
+    console.print(Text(f"{aligned(header)}  {say('Status')}", "bold"))
     notes: dict[str, int] = {}
     heading = ""
-    for record in records:
-        if heading != (heading := _heading(record)):
-            grid.add_section()
-            grid.add_row(Text(heading, "bold"))
-        note = f"[{notes.setdefault(record.note, len(notes) + 1)}]" if record.note else ""
-        numbers = (_figure(record.demand), _figure(record.resistance), record.unit, summary.ratio(record))
-        status = Text(say(record.status), _STYLES.get(record.status, ""))
-        grid.add_row(*map(Text, (f"  {say(record.check)}", summary.clause(record), *numbers)), status, Text(note))
-    console.print(grid)
-    console.print(*(f"\n[{index}] {say(note)}" for note, index in notes.items()), "\n", sep="", soft_wrap=True)
+    for record, row in zip(records, cells, strict=True):
+        if heading != (heading := ", ".join(filter(None, (_heading(record), record.code)))):
+            console.print(Text(f"\n{heading}", "bold"))
+        note = f" [{notes.setdefault(record.note, len(notes) + 1)}]" if record.note else ""
+        console.print(Text.assemble(aligned(row), "  ", (say(record.status), _STYLES.get(record.status, "")), note))
+    console.print("".join(f"\n[{index}] {say(note)}" for note, index in notes.items()), end="\n\n" if notes else "\n")
     outcome = summary.verdict(records, True)
     headline = Text(say(summary.VERDICTS[outcome]), _STYLES.get(outcome, "bold yellow"))
-    console.print(headline, summary.explanation(records, True, say), sep=". ", soft_wrap=True)
+    console.print(headline, summary.explanation(records, True, say), sep=". ")
 
 
 def _heading(record: Record) -> str:

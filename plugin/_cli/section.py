@@ -34,6 +34,7 @@ def section(
 ) -> int:
     """Check sections against given forces, or show their properties and diagrams."""
     from opsbridge.materials.errors import InputError
+    from opsbridge.models.examples import file_or_example
     from opsbridge.postproc import given, given_output, output
 
     idle = {
@@ -46,7 +47,7 @@ def section(
     }
     if options := [option for option, is_given in idle.items() if is_given]:
         raise InputError(f"{', '.join(options)}: has no effect with these options; see `opsbridge section --help`")
-    sections = given.read_sections(file, demands)
+    sections = given.read_sections(file_or_example(file), demands)
     if show:
         _show(sections, show, only, axial or "0", law or "uls", as_json, out, language)
         return 0

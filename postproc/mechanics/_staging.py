@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from shapely import Point
 
+from opsbridge.materials import Concrete
 from opsbridge.materials.law import Array
 from opsbridge.models.section import Bar, FrpLayer, Rows, Section, Tendon
 
 from ._components import Fibre
-from ._elastic import fibre_forces, force_rows, locked_forces, plane_under, stiffness
+from ._elastic import elastic, fibre_forces, force_rows, locked_forces, plane_under, stiffness
 from ._geometry import lever
 from ._nonlinear import cracked
 
@@ -82,6 +83,8 @@ def lock_in(
     old = [t for t in section.tendons if t not in young]
     girder = replace(at_stage(section, first), tendons=tuple(t for t in old if t in fixed))
     casting = plane_under(stiffness(girder), early - sum(fibre_forces(section, t, before(t)) for t in old))
+    if staged and not old:
+        casting = _if_cracked(girder, early[..., 1], casting)
 
     def stressed(tendon: Tendon) -> Tendon:
         modulus, shift = tendon.material.modulus, _at(section, casting + growth, tendon)
@@ -104,6 +107,21 @@ def lock_in(
     built = replace(built, frp=tuple(_bond(built, layer, permanent[..., 0], M_permanent) for layer in section.frp))
     doubt = _known(np.isnan(M_noncomposite) * float(staged), 0.0)
     return replace(built, locked=np.where(np.asarray(doubt)[..., None], np.nan, locked_forces(built)))
+
+
+def _if_cracked(girder: Section, M: Array, uncracked: Array) -> Array:
+    """The plane of a reinforced girder under M: the cracked one, where M cracks it.
+
+    The uncracked plane would hand the deck a share of the wet concrete's weight, and so relieve the bars.
+    """
+    strengths = {part: part.material.fctm for part in girder.parts if isinstance(part.material, Concrete)}
+    if len(strengths) < len(girder.parts):
+        return uncracked  # fibres bridge the cracks
+    girder = replace(girder, locked=np.zeros(3))
+    whole, broken = elastic(girder, 0.0, M), cracked(girder, 0.0, M)
+    cracks = [whole.extreme_stresses(part)[1] > strength for part, strength in strengths.items()]
+    chosen = np.any(cracks, axis=0) & broken.converged
+    return np.where(chosen[:, None], broken.plane, uncracked).reshape(uncracked.shape) if chosen.any() else uncracked
 
 
 def _bond(section: Section, layer: FrpLayer, N: Array, M: ArrayLike) -> FrpLayer:

@@ -67,7 +67,7 @@ def girder_laws(component):
 def test_the_composite_girder_stops_at_strand_rupture():
     section = girder()
     state = mechanics.capacity(section, girder_laws, 0, 1)
-    assert approx([15_239], rel=2e-4) == state.M / 1e6  # the specification's independent figure
+    assert state.M / 1e6 == approx([15_239], rel=2e-4)  # the specification's independent figure
     assert state.limit[0] == "strand rupture" and state.governing[0] is section.tendons[0]
     assert state.strain(section.tendons[0]) == approx([0.035])
     assert state.extreme_strains(section.parts[1])[0] > -0.0035
@@ -77,9 +77,9 @@ def test_a_stress_block_gives_the_textbook_moment_at_each_axial_force():
     N = np.array([300e3, 0, -900e3, 0])
     a = (1500 * 400 - N) / (30 * 300)
     state = mechanics.capacity(beam(), block_laws, N, 1)
-    assert approx(30 * 300 * a * (300 - a / 2) + 1500 * 400 * 250, rel=1e-7) == state.M
+    assert state.M == approx(30 * 300 * a * (300 - a / 2) + 1500 * 400 * 250, rel=1e-7)
     assert state.neutral_axis == approx(600 - a / 0.8)
-    assert approx(N, abs=0.1) == state.N
+    assert state.N == approx(N, abs=0.1)
     assert list(state.limit) == ["crushing"] * 4
 
 
@@ -92,7 +92,7 @@ def test_hogging_mirrors_sagging_row_by_row():
 def test_a_sagging_capacity_can_be_negative():
     # Near the squash load the bar, 250 below the axis, outweighs what the concrete can give.
     N = -(30 * 300 * 600 + 1500 * 200)  # the block covers everything, and the bar has 200 MPa
-    assert approx([-1500 * 200 * 250]) == mechanics.capacity(beam(), block_laws, N, 1).M
+    assert mechanics.capacity(beam(), block_laws, N, 1).M == approx([-1500 * 200 * 250])
 
 
 def test_failures_are_told_apart():
@@ -110,13 +110,13 @@ def test_no_rows_give_no_rows():
 @pytest.mark.parametrize("displace", [False, True])
 def test_axial_capacity(displace):
     state = mechanics.axial_capacity(beam(), block_laws, [-1, 1], displace=displace)
-    assert approx([-(30 * (180_000 - 1500 * displace) + 600e3), 600e3], rel=1e-6) == state.N
+    assert state.N == approx([-(30 * (180_000 - 1500 * displace) + 600e3), 600e3], rel=1e-6)
 
 
 def test_an_unbonded_tendon_is_a_constant_force():
     section = beam(bars=[], tendons=[{"material": "strand", "area": 700, "z": 100, "fpe": 1000, "bond": "unbonded"}])
     state = mechanics.capacity(section, block_laws, 0, 1)
-    assert approx([700e3 * (500 - 700e3 / 9000 / 2)]) == state.M
+    assert state.M == approx([700e3 * (500 - 700e3 / 9000 / 2)])
     assert state.stress(section.tendons[0]) == approx([1000])
 
 
@@ -127,7 +127,7 @@ def test_frp_limit_is_on_its_own_strain_and_unknown_strain_is_missing():
     assert state.limit[0] == "debonding"
     assert state.strain(section.parts[0], z=0) == approx([0.005])
     a = (600e3 + 100 * 800) / 9000
-    assert approx([600e3 * (550 - a / 2) + 80e3 * (600 - a / 2)]) == state.M
+    assert state.M == approx([600e3 * (550 - a / 2) + 80e3 * (600 - a / 2)])
     assert mechanics.capacity(beam(frp=[strip]), block_laws, 0, 1).missing.all()
 
 
@@ -137,7 +137,7 @@ def test_biaxial_capacity_of_a_square_on_its_diagonal():
     s = 300
     state = mechanics.biaxial_capacity(section, block_laws, -30 * s**2 / 2, [1, -1], [1, 1])
     moment = 30 * s**2 / 2 * (200 - s / 3)
-    assert approx([moment, -moment]) == state.M and state.Mz == approx([moment, moment])
+    assert state.M == approx([moment, -moment]) and state.Mz == approx([moment, moment])
 
 
 def test_an_unsymmetric_section_gets_no_hidden_Mz():
@@ -146,9 +146,9 @@ def test_an_unsymmetric_section_gets_no_hidden_Mz():
         parts=[{"material": "c35", "b": 400, "h": 600}], bars=[{"material": "bar", "area": 1500, "y": 100, "z": 50}]
     )
     free = mechanics.capacity(section, block_laws, 0, 1)
-    assert approx([600e3 * (550 - 2 * 600e3 / (30 * 300) / 3)]) == free.M and free.Mz == approx([0], abs=100)
+    assert free.M == approx([600e3 * (550 - 2 * 600e3 / (30 * 300) / 3)]) and free.Mz == approx([0], abs=100)
     held = mechanics.capacity(section, block_laws, 0, 1, restrained=True)
-    assert approx([600e3 * (550 - 25)]) == held.M and held.Mz == approx([600e3 * 100])
+    assert held.M == approx([600e3 * (550 - 25)]) and held.Mz == approx([600e3 * 100])
 
 
 def test_a_sharp_early_peak_is_the_resistance():
@@ -160,7 +160,7 @@ def test_a_sharp_early_peak_is_the_resistance():
 
     state = mechanics.capacity(section, laws, 0, 1, peak=True)
     cracking = 10 * 300 * 600**2 / 6
-    assert approx([cracking], rel=1e-3) == state.M and state.limit[0] == "peak"
+    assert state.M == approx([cracking], rel=1e-3) and state.limit[0] == "peak"
     solved = mechanics.solve(section, laws, 0, [0.999 * cracking, 1.01 * cracking])
     assert solved.extreme_stresses(section.parts[0])[1][0] == approx(9.99)  # the uncracked root, not the falling one
     assert list(solved.overloaded) == [False, True]
@@ -171,7 +171,7 @@ def test_pivots_at_a_depth_and_at_a_point():
     section, N = beam(bars=[]), -0.0015 * 30_000 * 180_000
     for pivot in (mechanics.Pivot("C", -0.002, depth=0.25), mechanics.Pivot("C", -0.002, z=450)):
         state = mechanics.capacity(section, lambda _: linear, N, 1, pivots=[pivot])
-        assert state.limit[0] == "C" and approx([30_000 * 300 * 600**3 / 12 * 0.0005 / 150]) == state.M
+        assert state.limit[0] == "C" and state.M == approx([30_000 * 300 * 600**3 / 12 * 0.0005 / 150])
 
 
 def test_the_curve_marks_yield_and_ends_at_the_capacity():

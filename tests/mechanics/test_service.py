@@ -1,5 +1,7 @@
 """Geometry, elastic and cracked sections and staging, against closed forms."""
 
+from dataclasses import replace
+
 import numpy as np
 from building import section_of
 from pytest import approx
@@ -121,3 +123,28 @@ def test_frp_takes_its_strain_at_bonding_from_the_permanent_moment():
     assert beam.frp[0].strain_at_bonding == approx([expected, np.nan], nan_ok=True)
     assert mechanics.cracked(beam, 0, 100e6).stress(beam.frp[0]) == approx([0, np.nan], abs=1e-3, nan_ok=True)
     assert mechanics.elastic(mechanics.unstrengthened(beam), 0, 1e7).converged.all()
+
+
+def test_a_reinforced_girder_that_cracks_under_the_wet_deck_carries_it_alone():
+    beam = mechanics.lock_in(section([WEB, DECK], bars=BARS), M_noncomposite=150e6)
+    state = mechanics.cracked(beam, 0, 150e6)
+    assert state.stress(beam.bars[0]) == approx([150e6 / (1500 * (550 - cracked_depth() / 3))], rel=1e-6)
+    assert state.extreme_stresses(beam.parts[1])[0] == approx([0], abs=1e-4)
+
+
+def test_rows_of_a_section_are_independent_and_a_tendon_may_be_absent():
+    beam = section(tendons=tendon(fpe=1000, bond="unbonded"))
+    moved = replace(beam.tendons[0], z=np.array([250, 300, np.nan]), area=np.array([1000, 500, 0]))
+    beam = mechanics.lock_in(replace(beam, tendons=(moved,)))
+    soffit = [-1e6 / A - 1e6 * 50 * 300 / I, -5e5 / A, 0]
+    for analysis in (mechanics.elastic, mechanics.cracked):
+        assert analysis(beam, 0, 0).stress(beam.parts[0], z=0) == approx(soffit)
+
+
+def test_a_triangle_bends_sideways_under_M_alone():
+    # Unsymmetric bending: σ = -M (Iz z - Iyz y) / (Iy Iz - Iyz²), here at the apex.
+    beam = section([{"material": "c", "outline": [(0, 0), (0, 600), (300, 0)]}])
+    Iy, Iz, Iyz = 300 * 600**3 / 36, 600 * 300**3 / 36, -(A**2) / 72
+    apex = -1e7 * (Iz * 400 + Iyz * 100) / (Iy * Iz - Iyz**2)
+    for state in (mechanics.elastic(beam, 0, 1e7), mechanics.solve(beam, mechanics.uncracked_law, 0, 1e7, 0)):
+        assert state.stress(beam.parts[0], 0, 600) == approx([apex], rel=1e-5)
