@@ -22,9 +22,9 @@ from .service import STAGED_INPUT, Face, faces, permanent_forces, pours, prestre
 _ROUND_OFF = 1e-6  # MPa, so that a limit of zero is not failed by noise
 
 
-def stress_term(symbol: str, values: Array) -> Term:
+def stress_term(symbol: str, values: Array | float) -> Term:
     source = STAGED_INPUT if np.isnan(values).any() else "uncracked section"
-    return given(symbol, np.where(abs(values) < _ROUND_OFF, 0, values), "MPa", source)
+    return given(symbol, np.where(np.abs(values) < _ROUND_OFF, 0, values), "MPa", source)
 
 
 def _compression(

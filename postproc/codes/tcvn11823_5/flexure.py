@@ -14,7 +14,7 @@ from ..standard import STRENGTH, Case
 from ..terms import Term, given, where
 from . import STANDARD, slenderness
 from .compatibility import Nominal, at_factored_force
-from .development import developed
+from .development import developed, transferred
 from .equations import closed_form
 from .options import Options
 from .scope import in_scope
@@ -78,10 +78,23 @@ def _axial(case: Case[Options]) -> Array:
     return np.where(abs(case.demands.N) > _ROUND_OFF * squash, case.demands.N, 0.0)
 
 
+def _at_full_prestress(case: Case[Options]) -> Section:
+    """An analysis has already tapered fpe over the transfer length, which (188) would do again."""
+    section = unstrained(case.section)
+    if case.demands.analysis == "given":
+        return section
+    shares = np.maximum(transferred(section, case.demands.to_end), 1e-6).T
+    tendons = (
+        replace(t, fpe=np.minimum(t.fpe / share, np.maximum(t.fpe, t.material.fpy)))
+        for t, share in zip(section.tendons, shares, strict=True)
+    )
+    return replace(section, tendons=tuple(tendons))
+
+
 def solve(case: Case[Options], sign: Array) -> Flexure:
     """The resistance of each row to sagging where `sign` is 1, and to hogging where it is -1."""
     count, method = len(case.demands), case.options.flexure_method
-    steel = Steel(unstrained(case.section), np.broadcast_to(np.asarray(sign, float), count), bends_level(case))
+    steel = Steel(_at_full_prestress(case), np.broadcast_to(np.asarray(sign, float), count), bends_level(case))
     closed = closed_form(steel, idealise=method == "equations")
     short = developed(steel.section, case.demands.to_end, closed.tendon_stresses) < closed.tendon_stresses - 1e-6
     misfits = {"there is axial force": _axial(case) != 0, **closed.misfits, "strands are not developed": short.any(1)}

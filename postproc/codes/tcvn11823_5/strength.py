@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from opsbridge.materials import Concrete, Law, Limit, Polyline, Uhpc
 from opsbridge.materials.concrete import CRUSHING
+from opsbridge.materials.law import joined
 from opsbridge.models.section import Bar, FrpLayer, Part, Rows, Section, Tendon
 
 from ..terms import Term, clip, given, where
@@ -32,7 +33,11 @@ def block_law(stress: float, beta: float, crushing: float = CRUSHING_STRAIN) -> 
 
 @cache
 def _design_law(material: Any, depth: float) -> Law:
-    return material.law("uls", depth=depth) if isinstance(material, Uhpc) else material.law("uls")
+    if not isinstance(material, Uhpc):
+        return material.law("uls")
+    # 7.2.1 counts no tension in concrete, so the tested limit of the fibres is not needed either.
+    compression = material.model_copy(update={"strain_limit": 0.005}).law("uls", depth=depth)
+    return joined(compression, Polyline.through([(1.0, 0.0)]))
 
 
 def curve_laws(component: Part | Bar | Tendon | FrpLayer) -> Law:

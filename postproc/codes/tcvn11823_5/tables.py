@@ -3,13 +3,16 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from opsbridge.materials import Concrete
 from opsbridge.materials.schema import suggest
 from opsbridge.models.demands import Demands, State
 from opsbridge.models.section import Section
 
+from ..result import Result
 from ..standard import Case, Detail, DetailError, Surroundings
+from ..terms import Operand, given, term
 from .options import Options
 
 
@@ -30,3 +33,18 @@ class OfSection(Detail):
 def case_of(section: Section, options: Options, state: State, M: float, **others: Any) -> Case[Options]:
     """One row of forces, for a local check that leans on the section checks."""
     return Case(section, Demands(state, M=np.array([M]), **others), options)
+
+
+def each_place(demands: Demands) -> NDArray[np.bool_]:
+    """The first row at each place, for a rule that does not depend on the forces."""
+    places = zip(demands.member.tolist(), np.nan_to_num(demands.x).tolist(), strict=True)
+    first = np.zeros(len(demands), bool)
+    first[list({place: row for row, place in reversed(list(enumerate(places)))}.values())] = True
+    return first
+
+
+def at_least(clause: str, check: str, required: Operand, key: str, provided: float, unit: str = "mm") -> Result:
+    """A minimum on one key of a table."""
+    inner = "mm²/mm" if unit == "mm²/m" else unit
+    result = Result(clause, check, term(required).named("required", inner), given(key, provided, inner), unit)
+    return result.noting(True, key)
