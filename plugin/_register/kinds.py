@@ -80,10 +80,9 @@ class UhpcKind(Kind):
 class SolidUhpcKind(UhpcKind):
     poisson: Annotated[Number, within(0, 0.45)] = 0.2
     rho: Annotated[Number, within(0, 5_000)] = 0.0  # mass density, passed on in the script's units
-    implex: bool = False
 
     def _native(self, law: Law, unit: float) -> Native:
-        return natives.solid(law, unit, self.poisson, self.rho, self.implex)
+        return natives.solid(law, unit, self.poisson, self.rho)
 
 
 class ConcreteKind(Kind):
@@ -103,9 +102,10 @@ class ConcreteKind(Kind):
 
     def compile(self, material: Concrete, unit: float) -> Compiled:
         law = material.law(self.law, crushing=self.crushing, length=self.length)
-        native = natives.concrete_like(law, unit)
         if self.age and self.humidity and self.volume_to_surface:
-            native = natives.creeping(native, material, self.age, self.humidity, self.volume_to_surface)
+            native = natives.creeping(law, unit, material, self.age, self.humidity, self.volume_to_surface)
+        else:
+            native = natives.concrete_like(law, unit)
         return Compiled(native, law, length=self.length)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from opsbridge._opensees import opensees
-from opsbridge.materials import Concrete, FrpConfined, Law, Mander
+from opsbridge.materials import Concrete, FrpConfined, Law, Mander, Polyline
 from opsbridge.materials.law import SUDDEN, Point
 
 from .hooks import Function
@@ -129,15 +129,22 @@ def breaking(native: Native, law: Law, prestrain: float | None = None) -> Native
     return Native("Parallel", (limited,)) if prestrain is None else Native("InitStrainMaterial", (limited, prestrain))
 
 
-def creeping(native: Native, concrete: Concrete, age: float, humidity: float, volume_to_surface: float) -> Native:
+def creeping(
+    law: Law, unit: float, concrete: Concrete, age: float, humidity: float, volume_to_surface: float
+) -> Native:
     """TCVN 11823-5 (1) and (6). The model's time is in days, and the concrete is `age` days old at time zero."""
+    # Not `concrete_like`: its natives keep a stale stress when an iteration lands on the last converged strain, as
+    # it does under a constant load. The wrapper takes Ec from the slope just above zero strain.
+    line, hair = law.polyline(), _RESIDUAL * concrete.fc / concrete.Ec
+    points = [(hair, hair * concrete.Ec), *zip(line.strains, line.stresses, strict=True)]
+    native = breaking(elastic(Polyline.through(points), unit), law)
     shrinkage = float(concrete.shrinkage(1e12, humidity, volume_to_surface))
     creep = float(concrete.creep(1e12, 1.0, humidity, volume_to_surface))
     half = concrete.half_time
     return Native("Creep", (native, concrete.curing - age, -shrinkage, half, 1.0, creep, 1.0, half, -age))
 
 
-def solid(law: Law, unit: float, poisson: float, rho: float, implex: bool) -> Native:
+def solid(law: Law, unit: float, poisson: float, rho: float) -> Native:
     """Plastic damage in 2D and 3D. Cracks close along the secant, and compression is undamaged up to its peak."""
     modulus = float(law.tangent(0.0))
     arguments: list[Any] = [modulus / unit, poisson]
@@ -152,4 +159,5 @@ def solid(law: Law, unit: float, poisson: float, rho: float, implex: bool) -> Na
         stresses = np.maximum(stresses, 1e-5 * stresses.max())
         damage = np.maximum(1 - stresses / (modulus * strains if sign > 0 else np.maximum.accumulate(stresses)), 0.0)
         arguments += [f"{flag}e", 0.0, *strains, f"{flag}s", 0.0, *(stresses / unit), f"{flag}d", 0.0, *damage]
-    return Native("ASDConcrete3D", (*arguments, "-rho", rho, "-implex" if implex else "-tangent"), "nDMaterial")
+    # Its secant stiffness: with the numerical tangent, a cracked beam stops converging.
+    return Native("ASDConcrete3D", (*arguments, "-rho", rho), "nDMaterial")
