@@ -86,59 +86,60 @@ ERRATA = (
         "min(0.004, 0.75εfu) for a wrapped tie, else 0.005",
     ),
     Erratum(
-        "P1",
+        "PF1",
         "7.4.1",
         "",
         "φ is that of TCVN 11823-5, from εt = 0.003(dt − c)/c. φfrp applies to the FRP's moment about the concrete's "
         "resultant, in any shape of section",
     ),
     Erratum(
-        "P2",
+        "PF2",
         "7.4.1, B5",
         "",
         "Where the FRP reaches its limit before the concrete, the section outlives it, so the resistance is at least "
         "the unstrengthened one",
     ),
     Erratum(
-        "P3",
+        "PF3",
         "7.4.2, 7.4.3.1",
         "",
         "FRP counts only from one bond length past its end. Bond length and ductility are required where the section "
         "needs the FRP. Entries that lie on one another bond and peel as one",
     ),
     Erratum(
-        "P4",
+        "PF4",
         "7.3",
         "",
         "Fatigue strains are totals on the cracked section, with permanent load and prestress, over the whole cycle",
     ),
-    Erratum("P5", "7.4.3.2", "", "τav is held to the adhesive's limit τa, which the clause defines but does not use"),
+    Erratum("PF5", "7.4.3.2", "", "τav is held to the adhesive's limit τa, which the clause defines but does not use"),
     Erratum(
-        "P6",
+        "PF6",
         "8.3.3.1",
         "",
         "The shear span is `shear_span`, or else a quarter of `span`, as under uniform load, or else at least M/V",
     ),
     Erratum(
-        "P7",
+        "PF7",
         "8.3.2",
         "",
         "wf/sf is at most sinα, which is full cover, also for a sheet. df is at most the effective depth. Several "
         "entries share one Rf, from their total ρf·Ef. A circular section takes π/4 of Vfrp",
     ),
     Erratum(
-        "P8",
+        "PF8",
         "8.1",
         "",
-        "In the longitudinal tie of TCVN 11823-5, 8.3.5, flexural FRP adds 0.85 of its force at the flexural "
-        "resistance, and 0.85Vfrp adds to Vs",
+        "In the longitudinal tie of TCVN 11823-5, 8.3.5, flexural FRP adds the moment resistance that it gains "
+        "over φ·dv, and 0.85Vfrp adds to Vs",
     ),
-    Erratum("P9", "8.4", "", "Only the share of a wrap that shear does not need resists torsion"),
+    Erratum("PF9", "8.4", "", "Only the share of a wrap that shear does not need resists torsion"),
     Erratum(
-        "P10",
+        "PF10",
         "9.3.2.2, 9.4",
         "",
         "A wrap that gives no more than 4.14 MPa, or lacks the longitudinal FRP that it needs, adds no strength. "
         "Longitudinal FRP is compared with the wrap by stiffness per width of the tension side, and adds no strength",
     ),
+    Erratum("PF11", "9.3.2.1", "", "lu is the clear height, times the K of TCVN 11823-5 where one above 1 is given"),
 )
