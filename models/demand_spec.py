@@ -77,8 +77,11 @@ class DemandSpec(Spec):
     def problems(self) -> Iterator[Problem]:
         if self.model_fields_set.isdisjoint((*FORCES, "deflection")):
             yield (), f"has no force; give one of {', '.join(FORCES)}, even if it is 0"
-        if self.M_min and self.state != "fatigue":
-            yield ("M_min",), "is for fatigue alone; give the other end of an envelope as a demand of its own"
+        if self.M_min and self.state not in ("fatigue", "service", "service-i", "service-iii"):
+            yield (
+                ("M_min",),
+                "is for fatigue, and is not itself checked; give the other end of an envelope as a demand of its own",
+            )
 
 
 class TableSpec(Spec):

@@ -2,13 +2,14 @@
 
 import csv
 import io
-import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from importlib.metadata import version
 from operator import attrgetter
 from typing import Any
+
+import pydantic_core
 
 from opsbridge.materials.errors import InputError
 from opsbridge.materials.schema import settings
@@ -30,14 +31,9 @@ _MOST_CHARTED = 20
 _STYLES = {"pass": "green", "fail": "bold red", "not-checked": "yellow", "outside-scope": "yellow"}
 
 
-def strict_json(keys: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
-    """A list of objects, with null for NaN."""
-
-    def finite(value: float) -> float | None:
-        return None if value != value else math.copysign(_INFINITE, value)
-
-    plain = ([finite(v) if isinstance(v, float) and v - v != 0 else v for v in row] for row in rows)
-    return json.dumps([dict(zip(keys, row, strict=True)) for row in plain], allow_nan=False)
+def strict_json(rows: Sequence[dict[str, Any]]) -> str:
+    """A list of objects, with null for NaN. Pydantic's encoder is several times faster than the standard one."""
+    return pydantic_core.to_json(rows, inf_nan_mode="null").decode()
 
 
 def rows_csv(rows: Sequence[dict[str, Any]]) -> str:
@@ -52,7 +48,12 @@ def rows_csv(rows: Sequence[dict[str, Any]]) -> str:
 
 def records_json(records: Sequence[Record]) -> str:
     keys = (*COLUMNS, "state")
-    return strict_json(keys, map(attrgetter(*keys), records))
+    rows = [dict(zip(keys, values, strict=True)) for values in map(attrgetter(*keys), records)]
+    for row in rows:
+        for key in ("demand", "resistance", "utilisation"):
+            if row[key] == math.inf:
+                row[key] = _INFINITE
+    return strict_json(rows)
 
 
 def print_records(title: str, records: Sequence[Record], language: str, explain: bool) -> None:

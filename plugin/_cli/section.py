@@ -102,4 +102,4 @@ def _show(
             if diagram.chart:  # numbered, since two names may differ only in what a file name cannot hold
                 name = f"{list(file.sections).index(section.name) + 1}-" + re.sub(r"[^\w-]+", "_", section.name)[:60]
                 given_diagrams.draw(diagram.chart, out / f"{view}-{name}.png", Translator(language))
-    print(given_output.strict_json(list(rows[0]), (row.values() for row in rows)) if as_json else text.rstrip())
+    print(given_output.strict_json(rows) if as_json else text.rstrip())

@@ -225,15 +225,26 @@ def _narrow(model: Any, job: Any, low: Any, high: Any, goal: float) -> Any:
 @_inner
 def _summit(model: Any, job: Any, left: Any, top: Any, right: float) -> Any:
     """The highest point between `left` and the curvature `right`, by golden section, which a sharp peak cannot fool."""
+    if top[CURVATURE] == right:  # the path ends here, so there is a summit only if it is already falling
+        short = _advance(model, job, top, left, right - 1e-4 * (right - left[CURVATURE]))
+        if short[ALONG] <= top[ALONG]:
+            return _ended(top, float(PEAK))
+    at_right = -math.inf
     for _ in range(24):
+        if top[ALONG] - min(left[ALONG], at_right) < 1e-6 * abs(top[ALONG]):
+            break
         before, after = top[CURVATURE] - left[CURVATURE], right - top[CURVATURE]
         ahead = after > before
         curvature = top[CURVATURE] + _GOLDEN * (after if ahead else -before)
         point = _advance(model, job, top if ahead else left, left if ahead else top, curvature)
         if point[ALONG] > top[ALONG] and point[EXCESS] <= 0:
-            left, top, right = (top, point, right) if ahead else (left, point, top[CURVATURE])
+            if ahead:
+                left = top
+            else:
+                right, at_right = top[CURVATURE], top[ALONG]
+            top = point
         elif ahead:
-            right = curvature
+            right, at_right = curvature, point[ALONG]
         elif point[EXCESS] <= 0:
             left = point
     return _ended(top, float(PEAK))
