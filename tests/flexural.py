@@ -54,12 +54,12 @@ def one(*arguments, **keywords):
 
 
 def details(kind, sections=None, options=None, materials=MATERIALS, **table):
-    """The records of a `[[details]]` table, by check."""
+    """The records of a `[[details]]` table."""
     table = {"name": "detail", "kind": kind, **table}
-    found = check_detail(
-        table, materials_of(materials), sections or {}, read_options("test", {CODE: options or {}}), "test", ()
+    sections = {name: mechanics.lock_in(section) for name, section in (sections or {}).items()}
+    return check_detail(
+        table, materials_of(materials), sections, read_options("test", {CODE: options or {}}), "test", ()
     )
-    return found
 
 
 def working(record):

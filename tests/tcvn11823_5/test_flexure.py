@@ -1,5 +1,7 @@
 """Expected values are worked by hand in each test, or recomputed from the two papers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from building import demands_of, section_of
@@ -223,6 +225,27 @@ def test_strands_near_the_end_reach_only_what_bond_gives(to_end, debond, kappa):
     record = one(section, "flexure", M=1e7, to_end=to_end)
     assert record.resistance == approx(700 * fpx * (210 - BETA34 * 700 * fpx / PUSH34 / 2) / 1e6, rel=3e-3)
     assert "not fully developed" in record.note
+
+
+def test_a_prestress_that_the_analysis_has_tapered_is_not_tapered_again():
+    def resistance(fpe, analysis):
+        section = rectangle(1000, 250, "c34", tendons=[tendon(700, 40, fpe, bond="pretensioned", diameter=12.7)])
+        demands = replace(demands_of(M=1e7, to_end=381), analysis=analysis)
+        return solve(Case(section, demands, read_options("", {})[CODE]), np.ones(1)).Mn.value
+
+    assert resistance(543, "linear") == approx(resistance(1086, "given"))
+
+
+def test_uhpc_deck_counts_in_compression_only():
+    """Its design strength is 0.85 × 160/1.5, and the block of 7.2.2 gives way to the materials' curves."""
+    uhpc = {"type": "uhpc", "fck": 160, "fcm": 175, "Ecm": 52_000, "Lf": 14, "H_prism": 100}
+    uhpc |= {"fctk_el": 8, "fctm_el": 9, "fctfk": 12, "fctfm": 14}
+    parts = [{"material": "c45", "b": 400, "h": 1000}, {"material": "u", "b": 1000, "h": 100, "z": 1000, "stage": 1}]
+    section = section_of({**MATERIALS, "u": uhpc}, parts=parts, bars=[bars(6000, 100)])
+    sagging, hogging = checks(section, "flexure", M=[1e9, -1e9])
+    a = 2.4e6 / (0.85 * 160 / 1.5 * 1000)
+    assert sagging.resistance == approx(0.9 * 2.4 * (1000 - a / 2), rel=2e-3)
+    assert (hogging.status, hogging.resistance < 100) == ("fail", True)
 
 
 def test_developed_strands_go_by_the_equations():

@@ -58,6 +58,14 @@ def test_top_at_transfer_needs_bars_for_the_higher_limit():
     assert one(girder(), "concrete-tension", "transfer", M=1e8).demand == approx(2.5)
 
 
+def test_open_duct_is_deducted_at_transfer():
+    hole = circle_area(100)
+    area, z = 4e5 - hole, (4e5 * 500 - hole * 200) / (4e5 - hole)
+    inertia = 400 * 1000**3 / 12 + 4e5 * (z - 500) ** 2 - hole * (z - 200) ** 2
+    record = one(girder("grouted", keys={"duct": 100}), "concrete-compression", "transfer", M=2e8)
+    assert record.demand == approx(2e6 / area + (2e6 * (z - 200) - 2e8) * z / inertia)
+
+
 def test_precompressed_zone_at_transfer_allows_nothing_without_bars():
     record = one(girder(), "concrete-tension", "transfer", M=1e9)
     assert (record.demand, record.resistance, record.status, record.errata) == (approx(1), 0, "fail", "P7")

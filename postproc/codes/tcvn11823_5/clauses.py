@@ -36,8 +36,8 @@ CLAUSES = (
     Clause(
         "9.1",
         "Basis of prestressed design",
-        used_in="concrete stresses, on the transformed section of each stage",
-        reason="open ducts are not deducted, and a tendon's height must allow for its offset in a curved duct",
+        used_in="concrete stresses, on the net section at transfer and the transformed one afterwards",
+        reason="a tendon's height must allow for its offset in a curved duct",
     ),
     Clause("9.2", "Relief of restraint by creep"),
     Clause("9.3", "Stress limits for tendons"),
@@ -160,7 +160,8 @@ ERRATA = (
     _rule(
         "P1",
         "5.4.2.1",
-        "A section with tendons takes the φ of reinforced concrete where its bars outweigh them, each by yield force times depth.",
+        "A section with tendons takes the φ of reinforced concrete where its bars outweigh them, "
+        "each by yield force times depth.",
     ),
     _rule("P2", "Table 3", "φ falls from the table's value to 0.75 with the net tensile strain, as in (12)."),
     _rule(
@@ -173,7 +174,8 @@ ERRATA = (
     _rule(
         "P6",
         "Table 9",
-        "Outside the precompressed tensile zone, tension after losses is held to Table 7 with f'c, as 14.1.4.6 does over piers.",
+        "Outside the precompressed tensile zone, tension after losses is held to Table 7 with f'c, "
+        "as 14.1.4.6 does over piers.",
     ),
     _rule(
         "P7",
@@ -183,7 +185,8 @@ ERRATA = (
     _rule(
         "P8",
         "7.1, 7.3.4",
-        "The bar stress of cracked reinforced concrete uses 2n for the permanent moment, or for all of it if that is not given, and n for the rest.",
+        "The bar stress of cracked reinforced concrete uses 2n for the permanent moment, "
+        "or for all of it if that is not given, and n for the rest.",
     ),
     _rule("P9", "7.3.4", "fss ≤ 0.60 fy is a requirement, and (34) uses the real fss."),
     _rule(
@@ -195,7 +198,8 @@ ERRATA = (
     _rule(
         "P11",
         "9.5.4.5",
-        "A post-tensioned girder keeps the creep and shrinkage between stressing and a later deck; only ΔfpR1 is left out.",
+        "A post-tensioned girder keeps the creep and shrinkage between stressing and a later deck; "
+        "only ΔfpR1 is left out.",
     ),
     _rule("P12", "9.5.4.3.4", "The deck creeps as if loaded at one day, with its own f'ci."),
     _rule(

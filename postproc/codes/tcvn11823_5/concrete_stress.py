@@ -58,7 +58,9 @@ def check_compression(case: Case[Options]) -> Iterator[Result]:
         return
     state, demands = case.once(uncracked), case.demands
     if demands.state == "transfer":
-        yield from _compression(case, state, "9.4.1.1", 0.60, "0.60 f'ci")
+        unsized = any(t.bond in ("grouted", "unbonded") and np.isnan(t.duct) for t in case.section.tendons)
+        for result in _compression(case, state, "9.4.1.1", 0.60, "0.60 f'ci"):
+            yield result.noting(unsized, "no duct is given, so none is deducted")
     elif demands.state == "construction" and case.options.segmental:
         yield from _compression(case, state, "14.2.3.3", 0.50, "0.50 f'c")
     elif demands.state == "construction":

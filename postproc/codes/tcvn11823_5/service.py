@@ -9,14 +9,14 @@ from shapely import Point
 
 from opsbridge.materials import Concrete
 from opsbridge.materials.law import Array
-from opsbridge.models.section import Bar, Part, Section
+from opsbridge.models.section import Bar, Part, Section, Tendon
 from opsbridge.postproc import mechanics
 
 from ..standard import Case
 from ..terms import Term, given
 from .options import Options
 from .steel import bends_level, columns
-from .strength import unstrained
+from .strength import own_strain, unstrained
 
 STAGED_INPUT = "M_noncomposite"  # the only input whose absence leaves the engine without service stresses
 
@@ -87,7 +87,29 @@ def uncracked(case: Case[Options]) -> mechanics.State:
 
 
 def uncracked_under(case: Case[Options], N: Array, M: Array) -> mechanics.State:
-    return mechanics.elastic(mechanics.unstrengthened(case.section), N, M, case.demands.Mz)
+    section = mechanics.unstrengthened(case.section)
+    state = mechanics.elastic(section, N, M, case.demands.Mz)
+    if case.demands.state == "transfer" and case.demands.analysis == "given":  # a bridge's analysis has done this
+        return mechanics.elastic(_with_open_ducts(state), N, M, case.demands.Mz)
+    return state
+
+
+def _with_open_ducts(state: mechanics.State) -> Section:
+    """9.1.4: the tendons being stressed are forces, and each duct is a negative area of the concrete around it."""
+    section, tendons = state.section, []
+    newest = max((tendon.stage for tendon in section.tendons), default=0)
+    for tendon in section.tendons:
+        if tendon.stage < newest or tendon.bond not in ("grouted", "unbonded"):
+            tendons.append(tendon)
+            continue
+        tendons.append(replace(tendon, bond="unbonded", fpe=state.stress(tendon)))
+        if not np.isnan(tendon.duct):
+            part = host(section, tendon)
+            void = tendon.material.model_copy(update={"Ep": part.material.modulus})
+            area, strain = -np.pi * tendon.duct**2 / 4, own_strain(section, part, tendon.y, tendon.z)
+            tendons.append(replace(tendon, material=void, bond="grouted", area=area, strain=strain))
+    opened = replace(section, tendons=tuple(tendons))
+    return replace(opened, locked=mechanics.locked_forces(opened))
 
 
 def permanent_forces(case: Case[Options]) -> tuple[Array, Array]:
@@ -131,9 +153,9 @@ class SteelStresses:
     overloaded: NDArray[np.bool_]  # cracked, the section finds no equilibrium
 
 
-def host(section: Section, bar: Bar) -> Part:
-    """The part that holds a bar."""
-    point = Point(bar.y, bar.z)
+def host(section: Section, bar: Bar | Tendon) -> Part:
+    """The part that holds a bar, or a tendon at its mean position."""
+    point = Point(np.mean(bar.y), np.mean(bar.z))
     return min(section.parts, key=lambda part: (part.polygon.distance(point), part.stage != bar.stage))
 
 

@@ -54,7 +54,7 @@ def laws(component: Part | Bar | Tendon | FrpLayer) -> Law:
     return curve_laws(component)
 
 
-def _own_strain(section: Section, part: Part, y: Rows, z: Rows) -> Rows:
+def own_strain(section: Section, part: Part, y: Rows, z: Rows) -> Rows:
     e0, ky, kz = np.moveaxis(part.strain, -1, 0)
     return e0 - ky * (z - section.axis[1]) + kz * (y - section.axis[0])
 
@@ -63,11 +63,11 @@ def unstrained(section: Section) -> Section:
     """The section as 7.2.1 sees it: one strain plane for all pours, tendons at their decompression strain, no FRP."""
 
     def decompressed(tendon: Tendon) -> Tendon:
-        beside = _own_strain(section, section.parts[0], tendon.y, tendon.z)
+        beside = own_strain(section, section.parts[0], tendon.y, tendon.z)
         for part in section.parts[1:]:
             _, low, _, high = part.polygon.bounds
             inside = (low < tendon.z) & (tendon.z < high) & (part.stage <= tendon.stage)
-            beside = np.where(inside, _own_strain(section, part, tendon.y, tendon.z), beside)
+            beside = np.where(inside, own_strain(section, part, tendon.y, tendon.z), beside)
         return replace(tendon, strain=tendon.strain - beside)
 
     return replace(
