@@ -12,6 +12,7 @@ def view(
     /,
     *,
     out: Annotated[Path | None, Parameter(help="Write the page to this file, and do not open it.")] = None,
+    checks: Annotated[Path | None, Parameter(name="--with", help="For a recorded script: its checks file.")] = None,
     language: Language = "en",
 ) -> None:
     """Open the interactive maps of a results file in the browser."""
@@ -26,7 +27,7 @@ def view(
     page = out or results.with_name(f"{results.stem}-view.html")
     if page.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out {page}: is not the name of a page; end it with .html")
-    assessment = assess(results)
+    assessment = assess(results, checks)
     page.parent.mkdir(parents=True, exist_ok=True)
     write_viewer(assessment, page, language)
     print(page)

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 from opsbridge.postproc.assessment import Assessment
@@ -15,6 +15,9 @@ from opsbridge.postproc.assessment import Assessment
 from .language import Translator
 from .report import Picture, report_page
 from .tables import write_csv, write_workbook
+
+if TYPE_CHECKING:
+    from .maps import Map
 
 _OURS = b"Software\0opsbridge"  # as a PNG file holds it. Other pictures in `maps` are the user's own
 
@@ -44,13 +47,13 @@ def _clear(folder: Path) -> None:
             path.unlink()
 
 
-def _write_png(path: Path, image: Image.Image) -> bytes:
+def _write_map(item: "Map", folder: Path) -> Picture:
     mark, buffer = PngInfo(), io.BytesIO()
     mark.add(b"tEXt", _OURS)
-    image.save(buffer, "PNG", pnginfo=mark, compress_level=3)
-    with _whole(path) as draft:
+    item.image.save(buffer, "PNG", pnginfo=mark, compress_level=3)
+    with _whole(folder / f"{item.name}.png") as draft:
         draft.write_bytes(buffer.getvalue())
-    return buffer.getvalue()
+    return Picture(item.name, item.layer, buffer.getvalue(), item.image.height > 0.7 * item.image.width)
 
 
 def _write_tables(assessment: Assessment, folder: Path, say: Translator) -> None:
@@ -77,11 +80,8 @@ def write_all(assessment: Assessment, folder: Path, say: Translator) -> list[str
         with _whole(folder / "utilisation.vtu") as draft:
             mesh(atlas.cells, assessment.complete).write(draft, "vtu")
         (folder / "maps").mkdir(exist_ok=True)
-        jobs = [
-            (item.name, item.layer, compressor.submit(_write_png, folder / "maps" / f"{item.name}.png", item.image))
-            for item in atlas.maps()
-        ]
-        pictures = [Picture(name, layer, job.result()) for name, layer, job in jobs]
+        jobs = [compressor.submit(_write_map, item, folder / "maps") for item in atlas.maps()]
+        pictures = [job.result() for job in jobs]
         notes = [] if atlas.renderer.worked else [say(NO_OPENGL)]
     write_text(folder / "report.html", report_page(assessment, say, atlas.cells, atlas.layers, pictures, notes))
     return notes

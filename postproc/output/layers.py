@@ -20,36 +20,13 @@ from .summary import DECIDED, clause, conditions
 BOUNDS = (0.0, 0.25, 0.5, 0.7, 0.8, 0.9, 1.0)
 PASSING = ("#3557b7", "#3f8fdc", "#74c0f2", "#b8e2ff", "#fff3a3", "#fdcb2e")
 FAILING, STRIPE, HATCH = "#d0021b", "#7d7d7d", "#3d0008"
-GREY, PALE_GREY, TENDON, FRP = "#a8a8a8", "#dedede", "#39414d", "#7a1fa2"
+GREY, PALE_GREY, TENDON, FRP = "#a8a8a8", "#dedede", "#465060", "#7a1fa2"
 # A layer's palette starts with these. Its own colours follow.
 _FIXED = (GREY, PALE_GREY, TENDON, FRP)
 _GREY, _PALE_GREY, _TENDON, _FRP, OWN = range(5)
 _CATEGORIES = ("#5da5da", "#f2b34c", "#b5e2f7", "#f4ec7a", "#d995bd", "#7d70c4", "#b98a5a", "#ffd9c2", "#cfc6f5")
 _OTHER = "#5f6b85"
-_DIVERGING = (
-    "#6a3d9a",
-    "#8877b8",
-    "#aea7d0",
-    "#cfcde6",
-    "#eae8f5",
-    "#fdf0da",
-    "#fed9a2",
-    "#fdb863",
-    "#e08214",
-    "#b35f0b",
-)
-_SEQUENTIAL = (
-    "#fdeedd",
-    "#fcdcc0",
-    "#f9c4a8",
-    "#f4a99b",
-    "#e88f9c",
-    "#d577a2",
-    "#bb63a8",
-    "#9c55a8",
-    "#7b4aa0",
-    "#5c4090",
-)
+_NEGATIVE, _POSITIVE = ("#e9e0f5", "#bba2dc", "#7f56b5"), ("#fbc98a", "#e07b1f", "#7a3410")
 _STATES = {
     "strength": "Strength",
     "extreme": "Extreme event",
@@ -183,7 +160,7 @@ def _keys(cells: Cells, paints: dict[str, Paint], complete: bool, say: Translato
     used = {int(colour) for paint in paints.values() for colour in np.unique(paint.colour)}
     keys = []
     if any((paint.pattern == 1).any() for paint in paints.values()):
-        keys.append(Key(PASSING[2], say("passes, but not all was checked" if complete else "incomplete"), "stripes"))
+        keys.append(Key("#ffffff", say("passes, but not all was checked" if complete else "incomplete"), "stripes"))
     words = {_GREY: "no verdict", _PALE_GREY: "not-required", _TENDON: "tendon", _FRP: "FRP"}
     return keys + [Key(_FIXED[colour], say(word)) for colour, word in words.items() if colour in used | {_GREY}]
 
@@ -216,20 +193,25 @@ def _by_value(cells: Cells, name: str, kind: Kind, title: str, values: Array, sa
     """In colours that cannot be taken for a utilisation."""
     known = np.isfinite(values)
     low, high = float(values[known].min()), float(values[known].max())
-    if low < 0 < high:
-        edges = round_step(max(-low, high) / 5) * np.arange(-5, 6)
-        colours: tuple[str, ...] = _DIVERGING
+    step = round_step(max(high - low, 1e-3 * abs(high)) / 10 or 1)
+    edges = step * np.arange(math.floor(low / step), max(math.ceil(high / step), math.floor(low / step) + 1) + 1)
+    middles = (edges[1:] + edges[:-1]) / 2
+    if edges[0] < 0 < edges[-1]:
+        colours = _ramp(_NEGATIVE, (middles < 0).sum())[::-1] + _ramp(_POSITIVE, (middles > 0).sum())
     else:
-        step = round_step((high - low or abs(high) or 1) / 9)
-        edges = step * np.arange(math.floor(low / step), max(math.ceil(high / step), math.floor(low / step) + 1) + 1)
-        picks = np.linspace(0, len(_SEQUENTIAL) - 1, len(edges) - 1).round().astype(int)
-        colours = tuple(_SEQUENTIAL[pick] for pick in (picks[::-1] if low < 0 else picks))
+        colours = _ramp(_NEGATIVE, len(middles))[::-1] if low < 0 else _ramp(_POSITIVE, len(middles))
     colour = np.where(known, OWN + np.searchsorted(edges[1:-1], values), _PALE_GREY)
     colour[~known & (cells.role == "tendon")] = _TENDON
     colour[~known & (cells.role == "frp")] = _FRP
     keys = [Key(PALE_GREY, say("no value"))] if (colour == _PALE_GREY).any() else []
     ticks = [f"{edge + 0.0:.6g}".replace("-", "−") for edge in edges]
     return Layer(name, kind, title, (*_FIXED, *colours), {"": Paint(colour, values=values)}, ticks, keys)
+
+
+def _ramp(anchors: tuple[str, ...], count: int) -> list[str]:
+    steps = np.linspace(0, len(anchors) - 1, count)
+    channels = [np.interp(steps, range(len(anchors)), channel) for channel in np.transpose([*map(rgb, anchors)])]
+    return [f"#{colour.tobytes().hex()}" for colour in np.column_stack(channels).astype(np.uint8)]
 
 
 def round_step(least: float) -> float:

@@ -17,7 +17,7 @@ from .summary import DECIDED, UNVERIFIED, conditions, ratio
 LEFT, RIGHT, TOP, BOTTOM = 52, 350, 8, 150  # the frame, in the units of the drawing
 _COLOURS = ("#0072b2", "#e69f00", "#1b2430", "#cc79a7", "#56b4e9", "#8c5a2b", "#7a1fa2", "#8a8a8a")
 _DASHES = ("", "5 3", "1.5 2.5")
-_ALONG_EVERY_MEMBER = ("flexure", "shear", "compression")
+MAIN_CHECKS = ("flexure", "shear", "compression")
 _MOST_MEMBERS = 12
 
 
@@ -94,14 +94,14 @@ def envelopes(records: Sequence[Record], say: Translator) -> Iterator[tuple[str,
     """The main checks along every member, then each other check along the member where it is worst."""
     *earlier, last = conditions(records).values()
     groups, before = _along(last), _along(earlier[0] if earlier else ())
-    others = []
+    others: dict[tuple[str, str], tuple[float, Plot]] = {}
     for (check, state, unit), members in groups.items():
         peaks = {
             member: max(decided, key=lambda record: record.severity)
             for member, rows in members.items()
             if len({r.x for r in rows}) > 2 and (decided := [r for r in rows if r.status in DECIDED])
         }
-        every = check in _ALONG_EVERY_MEMBER
+        every = check in MAIN_CHECKS
         ranked = sorted(peaks, key=lambda member: peaks[member].severity, reverse=True)[: _MOST_MEMBERS if every else 1]
         heading = ", ".join(filter(None, (say(check), state_title(state, say))))
         plots = [
@@ -116,12 +116,14 @@ def envelopes(records: Sequence[Record], say: Translator) -> Iterator[tuple[str,
             if member in ranked
         ]
         if not every:
-            others += plots
+            for peak, plot in zip((peaks[member] for member in ranked), plots, strict=True):
+                if peak.utilisation > others.get((check, peak.clause), (0, plot))[0]:  # its worst limit state
+                    others[check, peak.clause] = peak.utilisation, plot
         elif plots:
             cut = say("The {n1} worst of {n2} members", n1=len(plots), n2=len(peaks))
             yield f"{heading}. {cut}" if len(plots) < len(peaks) else heading, plots
     if others:
-        yield say("Other checks, along the member that governs"), others
+        yield say("Other checks, along the member that governs"), [plot for _, plot in others.values()]
 
 
 def _along(records: Sequence[Record]) -> dict[tuple[str, str, str], dict[str, list[Record]]]:
@@ -134,7 +136,8 @@ def _along(records: Sequence[Record]) -> dict[tuple[str, str, str], dict[str, li
 
 def _envelope(title: str, unit: str, rows: list[Record], before: list[Record], say: Translator) -> Plot:
     def curve(name: str, records: list[Record], side: str, colour: str, dashes: str = "") -> Curve:
-        worst = sorted(governing(records, "x"), key=lambda record: record.x)
+        decided = {r.x: r for r in governing((r for r in records if r.status in DECIDED), "x")}
+        worst = sorted(({r.x: r for r in records} | decided).values(), key=lambda record: record.x)
         values = [getattr(r, side) if r.status in DECIDED else math.nan for r in worst]
         return Curve(say(name), np.array([r.x / 1000 for r in worst]), np.array(values), colour, dashes)
 

@@ -22,8 +22,8 @@ Pixels = NDArray[np.int32]
 _GHOST = "#f1f3f6"
 _PATIENCE = 300  # seconds
 _SCRIPT = Path(__file__).with_name("_render.py")
-_LIGHT = np.array([0.15, -0.5, 0.85])
-_THICKNESS = {"tendon": 1, "frp": 4 * FINE}
+_LIGHT = np.array([0.0, -0.8, 0.6])
+_THICKNESS = {"tendon": 2 * FINE, "frp": 4 * FINE}
 
 
 class Renderer:
@@ -97,10 +97,10 @@ def _painted(view: View, cells: Cells) -> Pixels:
 
 def patterns(width: int, height: int) -> NDArray[np.uint8]:
     """For each fine pixel: 1 on a stripe, plus 2 on the hatch."""
-    period = 10 * FINE
+    period = 14 * FINE
     down, across = np.indices((period, period))
     rising, falling = (across + down) % period, (across - down) % period
-    tile = (rising < 3.5 * FINE) + 2 * ((rising < 1.5 * FINE) | (falling < 1.5 * FINE))
+    tile = (rising < 3.5 * FINE) + 2 * ((rising < 2 * FINE) | (falling < 2 * FINE))
     return np.tile(tile.astype(np.uint8), (height // period + 1, width // period + 1))[:height, :width]
 
 
@@ -111,7 +111,7 @@ class Raster:
         corners, owner = cells.surface
         role = cells.role[owner]
         normals = _normals(view.points[corners])
-        shade = np.where(view.thin, 1, np.minimum(0.78 + 0.25 * np.maximum(normals @ _LIGHT, 0), 1))
+        shade = np.where(view.thin, 1, np.minimum(0.83 + 0.19 * np.maximum(normals @ _LIGHT, 0), 1))
         if view.axis:
             shade = np.ones_like(shade)  # true colours, to be read against the scale
         edges = _edges(faces, np.append(-1, cells.body[owner]), np.vstack([np.zeros(3), normals]))
@@ -123,7 +123,9 @@ class Raster:
             over = self._drawn(view.thin & ~frp, role)
             np.copyto(faces, over, where=over > 0)
         over = self._drawn(frp, role).ravel() if frp.any() else np.zeros(0, np.int32)
-        self._frp_pixels = np.flatnonzero(over)
+        covered = np.flatnonzero(over)  # over concrete it is drawn in bands, or a wrap would hide its girder's colour
+        bare = np.isin(faces.ravel()[covered], (0, ghost))
+        self._frp_pixels = covered[bare | (covered % view.size[0] % (16 * FINE) < 4 * FINE)]
         # Each pixel points into a table of 8 variants for each face: its patterns, and whether it is an edge.
         variant = patterns(*view.size) + 4 * edges.view(np.uint8)
         self._frp_index = 8 * over[self._frp_pixels] + variant.ravel()[self._frp_pixels] % 4
@@ -142,7 +144,7 @@ class Raster:
             if not wire:
                 draw.polygon(outline, fill=face + 1)
             if wire or role[face] == "frp":
-                draw.line(outline, fill=face + 1, width=max(_THICKNESS.get(role[face], 5 * FINE), FINE))
+                draw.line(outline, fill=face + 1, width=_THICKNESS.get(role[face], 5 * FINE))
         return np.asarray(picture, np.int32)
 
     def picture(self, layer: Layer, paint: Paint, with_frp: bool) -> Image.Image:
@@ -153,7 +155,7 @@ class Raster:
         table[1:-1][pattern == 1, 0, 1::2, :3] = rgb(STRIPE)
         table[1:-1][pattern == 2, 0, 2:, :3] = rgb(HATCH)
         table[-1, 0, :, :3] = rgb(_GHOST)
-        table[:, 1, :, :3] = table[:, 0, :, :3] // 3
+        table[:, 1, :, :3] = table[:, 0, :, :3] // 2
         packed = table.view(np.uint32).ravel()
         pixels = packed.take(self._index)
         if with_frp:
@@ -185,8 +187,11 @@ def _normals(corners: Array) -> Array:
 def _edges(faces: Pixels, body: Indices, normals: Array) -> Mask:
     """The pixels at the outline of a body or at a crease."""
     edges = np.zeros(faces.shape, bool)
-    for here, there, marks in ((faces[1:], faces[:-1], edges[1:]), (faces[:, 1:], faces[:, :-1], edges[:, 1:])):
+    for step, back in ((np.s_[1:], np.s_[:-1]), (np.s_[:, 1:], np.s_[:, :-1])):
+        here, there, marks, facing = faces[step], faces[back], edges[step], edges[back]
         border = np.nonzero(here != there)
         a, b = here[border], there[border]
-        marks[border] |= (body[a] != body[b]) | (np.einsum("ij,ij->i", normals[a], normals[b]) < 0.93)
+        outline = body[a] != body[b]
+        marks[border] |= outline | (np.einsum("ij,ij->i", normals[a], normals[b]) < 0.8)
+        facing[border] |= outline
     return edges

@@ -1,6 +1,7 @@
 """The calculation report and the interactive map: each one HTML page that needs nothing beside it."""
 
 import base64
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from opsbridge.postproc.assessment import Assessment
+from opsbridge.postproc.assessment import Assessment, Table
 from opsbridge.postproc.codes.record import Record
 from opsbridge.postproc.codes.registry import standards
 from opsbridge.postproc.codes.standard import Erratum
@@ -32,6 +33,7 @@ class Picture:
     name: str
     layer: Layer
     png: bytes
+    tall: bool
 
     @property
     def address(self) -> str:
@@ -47,9 +49,10 @@ def report_page(
     notes: Sequence[str] = (),
 ) -> str:
     records = assessment.records
-    leaders, split = summary.leaders(records), summary.conditions(records)
+    leaders, split = summary.leaders(records, assessment.complete), summary.conditions(records)
     failed_before = {id(x.before): x.before for x in leaders if x.before and x.before.status == "fail"}
-    printed = [picture for picture in pictures if picture.layer.kind != "check"]
+    main = {f"check-{word}" for word in plots.MAIN_CHECKS}
+    printed = [picture for picture in pictures if picture.layer.kind != "check" or picture.name in main]
     fits = np.cumsum([len(picture.png) for picture in printed]) <= _PICTURE_BYTES
     off_map = [] if cells is None else [r.member for r, shown in zip(records, cells.shown, strict=True) if not shown]
     return _page(
@@ -64,7 +67,7 @@ def report_page(
         gaps=summary.gaps(records),
         bare=summary.unchecked_members(assessment),
         off_map=list(dict.fromkeys(off_map)),
-        by_member=_by_member(records),
+        by_member=summary.leaders(records, assessment.complete, "member"),
         pictures=[picture for picture, small in zip(printed, fits, strict=True) if small],
         notes=notes,
         used=[standards()[code] for code in dict.fromkeys(r.code for r in records) if code in standards()],
@@ -89,7 +92,7 @@ def _page(template: str, assessment: Assessment, say: Translator, **values: Any)
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": _number, "setting": _setting}
+    environment.filters |= {"number": _number, "setting": _setting, "cells": _cells, "said": say}
     environment.globals |= {
         "say": say,
         "summary": summary,
@@ -102,6 +105,7 @@ def _page(template: str, assessment: Assessment, say: Translator, **values: Any)
         a=assessment,
         verdict=summary.verdict(assessment.records, assessment.complete),
         explanation=summary.explanation(assessment.records, assessment.complete, say),
+        reservation=summary.reservation(assessment, say),
         **values,
     )
 
@@ -112,6 +116,24 @@ def _number(value: float, digits: int = 5) -> str:
     return f"{value:.0f}".replace("-", "−") if 10**digits <= abs(value) < 1e8 else number(value, digits)
 
 
+def _cells(table: Table) -> list[list[tuple[str, bool]]]:
+    """Each cell's text, and whether it is a number. A column has one count of decimals, unless it spans magnitudes."""
+    columns = []
+    for column in itertools.zip_longest(*table.rows, fillvalue=""):
+        figures = [abs(item) for item in column if not isinstance(item, str) and math.isfinite(item)]
+        largest = max(figures, default=0)
+        decimals = 0 if all(item == round(item) for item in figures) else max(3 - math.floor(math.log10(largest)), 0)
+        alike = largest < 1e7 and decimals < 7 and all(item < 1e-9 or item > largest / 1000 for item in figures)
+
+        def text(item: float, decimals: int = decimals, alike: bool = alike) -> str:
+            if not alike or not math.isfinite(item):
+                return _number(item, 4)
+            return f"{round(item, decimals) + 0.0:.{decimals}f}".replace("-", "−")
+
+        columns.append([(item, False) if isinstance(item, str) else (text(item), True) for item in column])
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
 def _setting(value: object) -> str:
     """As it would be written in the input file."""
     if isinstance(value, list | tuple):
@@ -119,11 +141,6 @@ def _setting(value: object) -> str:
     return (
         str(value).lower() if isinstance(value, bool) else f"{value:.10g}" if isinstance(value, float) else str(value)
     )
-
-
-def _by_member(records: Sequence[Record]) -> list[summary.Leader]:
-    before = {r.member: r for r in summary.worst(summary.conditions(records).get("before", ()), "member")}
-    return [summary.Leader(r, before.get(r.member)) for r in summary.worst(summary.final(records), "member")]
 
 
 def _clause_title(record: Record) -> str:

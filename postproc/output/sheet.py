@@ -47,15 +47,18 @@ def worst_points(cells: Cells, outcome: Outcome, most: int) -> list[int]:
     governing.sort(key=lambda index: cells.records[index].severity, reverse=True)
     least = 0.7 * min(cells.records[governing[0]].utilisation, 1) if governing else 0
     governing = [index for index in governing if cells.records[index].utilisation >= least]
-    chosen: dict[int, None] = {}
+    chosen: dict[int, tuple[str, str]] = {}
     for status in ("fail", "pass"):
         for key in ("check", "member"):
             seen = {getattr(cells.records[index], key) for index in chosen}
             for index in governing:
                 record = cells.records[index]
+                text = record.check, ratio(record, 2)
+                repeats = status == "pass" and text in chosen.values()
                 if record.status == status and getattr(record, key) not in seen:
                     seen.add(getattr(record, key))
-                    chosen[index] = None
+                    if not repeats:
+                        chosen[index] = text
     return list(chosen)[:most]
 
 
@@ -98,7 +101,7 @@ class Sheet:
 
     def _heading(self, assessment: Assessment, view: View) -> None:
         say, room = self._say, self._width - 2 * _MARGIN
-        self._text((_MARGIN, self._y), self._layer.title, 32, bold=True, room=room)
+        self._text((_MARGIN, self._y), self._layer.title[:1].upper() + self._layer.title[1:], 32, bold=True, room=room)
         remarks = [say(_VIEWS[view.name])]
         if view.ghost.any():
             remarks.append(say("deck hidden"))
@@ -156,7 +159,7 @@ class Sheet:
             spots[index] = np.add(raster.spot(own, [x - corner[0] for x, _ in spots.values()]), corner).round().tolist()
         order = sorted(spots, key=lambda index: spots[index][0])
         words = (self._say(self._cells.records[index].check) for index in order)
-        wanted = max([240, *(_font(21).getlength(word) + 100 for word in words)])
+        wanted = max([240, *(_font(21).getlength(word) + 118 for word in words)])
         width = min(round(wanted), room // max(len(order), 1) - 12)
         lefts = _spread([spots[index][0] - width / 2 for index in order], width + 12, at[0], at[0] + room - width)
         bottom = at[1] + _LABEL_HEIGHT

@@ -80,34 +80,48 @@ def worst(records: Iterable[Record], *keys: str) -> list[Record]:
 
 @dataclass(frozen=True)
 class Leader:
-    """The governing record of one check, and that of the same check before strengthening."""
+    """The governing record of one check or member, and that of the same before strengthening."""
 
     record: Record
     before: Record | None
+    status: str  # "partial" for a pass that speaks for rows with no verdict, or for an unfinished run
 
 
-def leaders(records: Sequence[Record]) -> list[Leader]:
+def leaders(records: Sequence[Record], complete: bool = True, by: Literal["check", "member"] = "check") -> list[Leader]:
     split = conditions(records)
     # By the check's word alone: after strengthening, another standard's clause makes the same check.
-    before = {record.check: record for record in worst(split.get("before", ()), "check")}
-    return [Leader(record, before.get(record.check)) for record in worst(final(records), "code", "clause", "check")]
+    before = {getattr(record, by): record for record in worst(split.get("before", ()), by)}
+    doubtful = {getattr(record, by) for record in final(records) if record.status in UNVERIFIED}
+    found = []
+    for record in worst(final(records), *(("code", "clause", by) if by == "check" else (by,))):
+        partial = record.status == "pass" and (getattr(record, by) in doubtful or not complete)
+        found.append(Leader(record, before.get(getattr(record, by)), "partial" if partial else record.status))
+    return found
 
 
 @dataclass(frozen=True)
 class Gap:
-    """The rows of one check that have no verdict for one reason."""
+    """The rows that have no verdict for one reason."""
 
-    record: Record
+    records: list[Record]  # one for each check
     members: list[str]
     count: int
+
+    def text(self, say: Translator) -> tuple[str, str]:
+        """The checks, and the reason."""
+        checks = ", ".join(f"{say(r.check)} ({clause(r)})".removesuffix(" ()") for r in self.records)
+        return checks, say(self.records[0].note)
 
 
 def gaps(records: Sequence[Record]) -> list[Gap]:
     groups: dict[tuple[str, ...], list[Record]] = {}
     for r in final(records):
         if r.status in UNVERIFIED:
-            groups.setdefault((r.status, r.code, r.clause, r.check, r.note), []).append(r)
-    return [Gap(rows[0], list(dict.fromkeys(row.member for row in rows)), len(rows)) for rows in groups.values()]
+            groups.setdefault((r.status, r.note), []).append(r)
+    return [
+        Gap(governing(rows, "code", "clause", "check"), list(dict.fromkeys(row.member for row in rows)), len(rows))
+        for rows in groups.values()
+    ]
 
 
 def unchecked_members(assessment: Assessment) -> list[str]:
@@ -115,6 +129,12 @@ def unchecked_members(assessment: Assessment) -> list[str]:
     checked = {record.member for record in assessment.records}
     drawn = dict.fromkeys(body.member for body in assessment.bodies if body.role not in ("tendon", "frp"))
     return [member for member in drawn if member not in checked]
+
+
+def reservation(assessment: Assessment, say: Translator) -> str:
+    """What must stand beside the verdict, which would otherwise seem to cover the whole structure."""
+    bare = unchecked_members(assessment)
+    return f"{say('No check covers')}: {names([say(member) for member in bare], say)}." if bare else ""
 
 
 def names(members: Sequence[str], say: Translator, most: int = _MOST_NAMES) -> str:
@@ -126,6 +146,8 @@ def ratio(record: Record, decimals: int = 3) -> str:
     """The utilisation, never rounded so that a failure reads as 1."""
     if not math.isfinite(record.utilisation):
         return "∞" if record.utilisation > 0 else "–"
+    if decimals < 3 and abs(record.utilisation - 1) < 10.0**-decimals:
+        return ratio(record)
     least = 1 + 10.0**-decimals if record.status == "fail" else 0.0
     return f"{max(record.utilisation, least):.{decimals}f}" if record.utilisation < 1e4 else f"{record.utilisation:.1e}"
 
@@ -158,22 +180,18 @@ def print_summary(assessment: Assessment, language: str = "en") -> None:
         show_edge=False,
         pad_edge=False,
     )
-    for leader in leaders(records):
+    for leader in leaders(records, assessment.complete):
         r = leader.record
         before = [ratio(leader.before) if leader.before else "–"] if len(split) > 1 else []
-        style = _STYLES[r.status] if assessment.complete or r.status == "fail" else ""
         words = (say(r.check), clause(r), place(r), say(r.combination), *before, ratio(r))
-        table.add_row(*map(Text, words), Text(say(r.status), style))
+        table.add_row(*map(Text, words), Text(say(leader.status), _STYLES.get(leader.status, "yellow")))
     console.print(Text(assessment.title, "bold"))
     if table.rows:
         console.print(table)
     lines = [
-        f"{say(gap.record.check)} ({', '.join(filter(None, (clause(gap.record), say(gap.record.status))))}): "
-        f"{say(gap.record.note)} [{names(gap.members, say)}]"
+        f"{say(gap.records[0].status)}: {' – '.join(gap.text(say))} [{names(gap.members, say)}]"
         for gap in gaps(records)
     ]
-    if bare := unchecked_members(assessment):
-        lines.append(f"{say('No check covers')}: {names(bare, say)}")
     console.print()
     if lines:
         console.print(Text(say("Not checked"), "bold yellow"))
@@ -183,4 +201,5 @@ def print_summary(assessment: Assessment, language: str = "en") -> None:
         console.print(f"{say(CONDITIONS.get(name, 'Checks'))}: {tally or 0}", soft_wrap=True)
     outcome = verdict(records, assessment.complete)
     headline = Text(say(VERDICTS[outcome]), _STYLES.get(outcome, "bold yellow"))
-    console.print(headline, explanation(records, assessment.complete, say), sep=". ", soft_wrap=True)
+    sentences = f"{explanation(records, assessment.complete, say)} {reservation(assessment, say)}"
+    console.print(headline, sentences.rstrip(), sep=". ", soft_wrap=True)

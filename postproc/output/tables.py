@@ -10,7 +10,7 @@ from opsbridge.postproc.assessment import Assessment
 from opsbridge.postproc.codes.record import COLUMNS, Record
 
 from .language import Translator
-from .summary import VERDICTS, explanation, gaps, leaders, verdict
+from .summary import VERDICTS, explanation, gaps, leaders, reservation, verdict
 
 # Excel needs a byte-order mark, which other readers glue to the first column's name: so that one is only a count.
 _HEADER = ("no", *COLUMNS, "state")
@@ -43,13 +43,13 @@ def write_workbook(assessment: Assessment, path: Path, say: Translator) -> None:
 
     book, records = Workbook(write_only=True), assessment.records
     number = {id(record): count for count, record in enumerate(records, 1)}
-    chief = [leader.record for leader in leaders(records)] + [gap.record for gap in gaps(records)]
+    chief = [leader.record for leader in leaders(records)] + [r for gap in gaps(records) for r in gap.records]
     headline = (
         f"{say(VERDICTS[verdict(records, assessment.complete)])}. {explanation(records, assessment.complete, say)}"
     )
     status, last = get_column_letter(_HEADER.index("status") + 1), get_column_letter(len(_HEADER))
     for title, preamble, rows in (
-        ("Governing checks", [assessment.title, headline, ""], chief),
+        ("Governing checks", [assessment.title, headline, reservation(assessment, say)], chief),
         ("Checks", [], records),
     ):
         sheet, top = book.create_sheet(say(title)), len(preamble) + 1

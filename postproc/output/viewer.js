@@ -38,11 +38,12 @@
       out vec4 pixel;
       void main() {
         vec3 normal = cross(dFdx(seen), dFdy(seen));
-        float light = lit ? 0.78 + 0.24 * max(dot(normalize(normal), vec3(0.15, 0.5, 0.85)), 0.0) : 1.0;
+        float light = lit ? 0.76 + 0.26 * max(dot(normalize(normal), vec3(0.2, 0.75, 0.63)), 0.0) : 1.0;
         float rising = fract((gl_FragCoord.x - gl_FragCoord.y) / period), falling = fract((gl_FragCoord.x + gl_FragCoord.y) / period);
         vec3 shown = colour.rgb / 255.0 * min(light, 1.0);
-        if (colour.a == 1.0 && rising < 0.35) shown = stripe / 255.0;
+        if (colour.a == 1.0 && rising < 0.25) shown = stripe / 255.0;
         if (colour.a == 2.0 && min(rising, falling) < 0.15) shown = hatch / 255.0;
+        if (colour.a == 3.0 && fract(gl_FragCoord.x / period) > 0.4) discard; // FRP lets its girder show through
         pixel = vec4(shown, 1);
       }`],
   ]) {
@@ -77,7 +78,7 @@
   };
   const colourByLayer = () => {
     const palette = layer.palette.map(rgb);
-    colourFaces((cell) => [...palette[paint.colour[cell]], paint.pattern[cell]]);
+    colourFaces((cell) => [...palette[paint.colour[cell]], paint.pattern[cell] || (model.roles[mesh.role[cell]] === "frp" ? 3 : 0)]);
   };
 
   const axes = () => {
@@ -100,14 +101,15 @@
     gl.uniform3f(uniform("shift"), -camera.x, -camera.y, 0);
     gl.uniform3fv(uniform("stripe"), rgb(model.stripe));
     gl.uniform3fv(uniform("hatch"), rgb(model.hatch));
-    gl.uniform1f(uniform("period"), 10 * ratio);
-    const [solid, wires, tendons] = groups.map((group) => 6 * group.length);
+    gl.uniform1f(uniform("period"), 14 * ratio);
+    const [solid, wires, ducts, tendons] = groups.map((group) => 6 * group.length);
     gl.uniform1i(uniform("lit"), !picking);
     gl.drawArrays(gl.TRIANGLES, 0, solid);
     gl.uniform1i(uniform("lit"), false);
     gl.drawArrays(gl.LINES, solid, wires);
     gl.clear(gl.DEPTH_BUFFER_BIT); // tendons are seen through the concrete
-    gl.drawArrays(gl.TRIANGLES, solid + wires, tendons);
+    gl.drawArrays(gl.TRIANGLES, solid + wires, ducts);
+    gl.drawArrays(gl.LINES, solid + wires + ducts, tendons);
   }
 
   function fit() {
@@ -156,12 +158,13 @@
     if (turn !== latest) return;
     [layer, paint] = [chosen, arrays];
     byId("condition").hidden = layer.paints.length < 2;
-    const hidden = { deck: !byId("deck").checked, tendon: !byId("tendons").checked, frp: source.condition === "before" };
-    groups = [[], [], []];
+    const ofTendons = paint.values?.some((value, cell) => model.roles[mesh.role[cell]] === "tendon" && !Number.isNaN(value));
+    const hidden = { deck: !byId("deck").checked, tendon: !byId("tendons").checked && !(ofTendons && layer.kind === "field"), frp: source.condition === "before" };
+    groups = [[], [], [], []];
     for (const face of allFaces) {
       const wire = mesh.faces[4 * face + 1] === mesh.faces[4 * face + 2];
       const fails = paint.pattern[mesh.owner[face]] === 2; // and so is never hidden
-      if (fails || !hidden[roleOf(face)]) groups[wire ? 1 : roleOf(face) === "tendon" ? 2 : 0].push(face);
+      if (fails || !hidden[roleOf(face)]) groups[wire + 2 * (roleOf(face) === "tendon")].push(face);
     }
     shown = groups.flat();
     positions = new Float32Array(shown.length * 18);

@@ -80,7 +80,8 @@ def views(cells: Cells, width: int) -> dict[str, View]:
     point_body = np.repeat(np.arange(len(cells.bodies)), np.diff(cells.first_point))
     recessed = np.array([body.role == "diaphragm" for body in cells.bodies])[point_body]
     wire = corners[:, 1] == corners[:, 2]
-    inner = np.isin(role, ("tendon", "frp"))
+    frp = role == "frp"
+    inner = frp | (role == "tendon")
     deck = (role == "deck") & (role == "girder").any()
     body, none = ~wire & ~inner & ~deck, np.zeros(len(owner), bool)
     shortened = math.ceil(np.ptp(cells.points[:, 0]) / (_SLENDEREST * lines.depth)) if lines and lines.depth else 1
@@ -114,7 +115,10 @@ def views(cells: Cells, width: int) -> dict[str, View]:
     oblique = camera(_AZIMUTH, _ALTITUDE)
     # Only the nearest girder shows its tendons, or they would be drawn across the girders in front of them.
     seen = (wire & ~inner & ~deck) | (inner & (line == 0))
-    found = [view("3d", oblique, body, seen, deck), view("plan", camera(0, math.pi / 2), body, wire & ~inner, deck)]
+    found = [
+        view("3d", oblique, body, seen, deck),
+        view("plan", camera(0, math.pi / 2), body, wire & ~inner | frp, deck),
+    ]
     if lines:  # one above the other, in the order of the plan, so that none hides another
         beside = np.isin(role, ("girder", "bearing", "tendon", "frp"))
         pitch = 1.3 * float(np.ptp(cells.points[corners[beside], 2]))

@@ -97,7 +97,9 @@ class _Row:
     def line(self, node: Term) -> Line:
         value = self.value(node)
         unit, scale = _FAMILIAR.get(node.unit, ("", math.nan))
-        familiar = f"{number(value / scale)} {unit}".replace(" °", "°") if math.isfinite(value / scale) else ""
+        familiar = (
+            f"{number(value / scale)} {unit}".replace(" °", "°") if value and math.isfinite(value / scale) else ""
+        )
         formula = numbers = ""
         conditions: list[Term] = []
         if node.args:
@@ -105,10 +107,15 @@ class _Row:
             numbers = self._text(node.args[0], self._numbers(node.args[0]), [])[0]
         reasons = []
         for condition in conditions:  # which grows, where a condition itself holds a branch
-            in_symbols = self._fact(condition, self._symbol, conditions)[0]
-            reasons.append((in_symbols, self._fact(condition, self._numbers(condition), [])[0]))
+            if self._says_something(condition):
+                in_symbols = self._fact(condition, self._symbol, conditions)[0]
+                reasons.append((in_symbols, self._fact(condition, self._numbers(condition), [])[0]))
         shown = (node.symbol, number(value), node.unit, formula, numbers, node.eq, tuple(dict.fromkeys(reasons)))
         return Line(*shown, node.source, node.errata, familiar)
+
+    def _says_something(self, condition: Term) -> bool:
+        """Not so a bare mask, with which a check only picks its rows."""
+        return bool(condition.symbol) or any(map(self._says_something, self.used(condition)))
 
     def _symbol(self, node: Term) -> _Text:
         if not node.symbol:
@@ -173,8 +180,8 @@ class _Row:
             return f"{_within(leaf(node), _SUM)} = {number(value)}", _COMPARISON
         if node.op == "not":
             return self._fact(node.args[0], leaf, conditions)
-        if node.op in ("and", "or") and not math.isnan(value):
-            return _joined("and", [self._fact(arg, leaf, conditions) for arg in self.used(node)])
+        if node.op in ("and", "or") and not math.isnan(value) and self._says_something(node):
+            return _joined("and", [self._fact(a, leaf, conditions) for a in self.used(node) if self._says_something(a)])
         if node.op in _OPPOSITE and value == 0:
             left, right = (_within(self._text(arg, leaf, conditions), _SUM) for arg in node.args)
             return f"{left} {_OPPOSITE[node.op]} {right}", _COMPARISON

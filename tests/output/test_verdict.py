@@ -3,7 +3,7 @@ import math
 import pytest
 from made_up import assessment, body, record
 
-from opsbridge.postproc.output.summary import all_verified, print_summary, ratio, verdict
+from opsbridge.postproc.output.summary import all_verified, leaders, print_summary, ratio, verdict
 
 
 @pytest.mark.parametrize(
@@ -33,8 +33,8 @@ def test_the_verdict_of_a_strengthened_bridge_is_that_of_after():
 
 
 def test_a_failure_is_never_rounded_down_to_one():
-    assert ratio(record(utilisation=1.0002), 2) == "1.01"
-    assert ratio(record(utilisation=1.0002)) == "1.001"
+    assert ratio(record(utilisation=1.0002), 2) == "1.001"
+    assert ratio(record(utilisation=0.998), 2) == "0.998"
     assert ratio(record(utilisation=math.inf)) == "∞"
 
 
@@ -48,8 +48,8 @@ def test_the_summary_says_what_governs_where_and_what_was_left(capsys):
     out = capsys.readouterr().out
     governing = next(line for line in out.splitlines() if line.startswith("flexure"))
     assert all(text in governing for text in ("7.3.2", "[red]G2, x = 16.10 m", "Strength I", "0.930"))
-    assert "shear (tcvn11823-5 8.3, not-checked): missing: stirrups [G1]" in out
-    assert "No check covers: Pier" in out
+    assert "not-checked: shear (tcvn11823-5 8.3) – missing: stirrups [G1]" in out
+    assert "No check covers: Pier" in out.splitlines()[-1]
     assert "1 not-checked, 2 pass" in out
     assert "NOT FULLY VERIFIED" in out
 
@@ -67,3 +67,12 @@ def test_an_unfinished_run_never_prints_a_pass(capsys):
     out = capsys.readouterr().out
     assert "INCOMPLETE" in out
     assert "PASS" not in out
+
+
+def test_a_check_with_rows_left_open_does_not_lead_with_a_pass():
+    records = [record(), record(check="shear"), record("G2", check="shear", status="not-checked")]
+    assert {leader.record.check: leader.status for leader in leaders(records)} == {
+        "flexure": "pass",
+        "shear": "partial",
+    }
+    assert {leader.status for leader in leaders(records, complete=False)} == {"partial"}
