@@ -9,16 +9,14 @@ from pydantic import Field
 
 from opsbridge.materials import Concrete, Rebar
 from opsbridge.materials.schema import Problem, within
-from opsbridge.materials.units import ANGLE, Angle, Area, Count, Length, Size
+from opsbridge.materials.units import ANGLE, Angle, Area, Count, Size
 
 from ..result import Result
 from ..standard import Case
 from ..terms import Term, given, maximum, minimum, sin, sqrt, where
 from . import STANDARD
-from .local_regions import Around, ConcreteDetail, Load, within_strength_range
+from .local_regions import Around, ConcreteDetail, Distance, Load, within_strength_range
 from .options import Options
-
-_Distance = Annotated[Length, Field(ge=0)]
 
 
 class AnchorZone(ConcreteDetail):
@@ -29,12 +27,12 @@ class AnchorZone(ConcreteDetail):
     t: Size
     a: Size = Field(description="side of the bearing plate along h")
     b: Size = Field(description="side of the bearing plate along t")
-    duct: _Distance
+    duct: Distance
     count: Annotated[Count, Field(le=50)] = 1
     spacing: Size | None = None
-    eccentricity: _Distance = 0.0
+    eccentricity: Distance = 0.0
     angle: Annotated[Angle, within(-45, 45, ANGLE)] = Field(0.0, description="positive towards the centroid")
-    confined_length: _Distance = 0.0
+    confined_length: Distance = 0.0
     cracked: bool = False
     steel: str | None = None
     bursting_steel: Area | None = Field(None, description="along h")

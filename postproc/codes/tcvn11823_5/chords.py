@@ -1,6 +1,6 @@
 """The longitudinal steel as the chords of the shear truss: which side is in tension, dv, bv and Vp (8.2.9)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from . import flexure
 from .development import developed, transferred
 from .options import Options
 from .steel import Steel, columns, mean
-from .web import clear_width, mid_depth
+from .web import clear_width, mid_depth, prestress
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,8 @@ def tension_side(case: Case[Options]) -> Array:
 def tendon_shear(case: Case[Options]) -> Array:
     """The shear that inclined tendons carry, signed as V, N."""
     section, count = case.section, len(case.demands)
-    each = (np.where(t.area > 0, -t.fpe * t.area * np.sin(np.arctan(t.slope)), 0) for t in section.tendons)
-    return (columns(each, count) * transferred(section, case.demands.to_end)).sum(1)
+    each = (np.where(t.area > 0, -t.area * np.sin(np.arctan(t.slope)), 0) for t in section.tendons)
+    return (columns(each, count) * case.once(prestress)[1]).sum(1)
 
 
 def chords(case: Case[Options]) -> Chords:
@@ -65,9 +65,9 @@ def chords(case: Case[Options]) -> Chords:
         bending = flexure.solve(case, sign)
     steel = Steel(section, sign)
     present = steel.Aps > 0
-    fpe, dp = np.where(present, steel.fpe, 0), np.where(present, steel.dp, 0)
+    (fpe, effective), dp = case.once(prestress), np.where(present, steel.dp, 0)
+    stressed = replace(section, tendons=tuple(replace(t, fpe=fpe[:, k]) for k, t in enumerate(section.tendons)))
     As, Aps = steel.As * (steel.ds >= h / 2 - 1e-6), steel.Aps * (dp >= h / 2 - 1e-6)
-    effective = fpe * transferred(section, demands.to_end)
     fps = np.where(np.isnan(bending.tendon_stresses) | ~present, effective, bending.tendon_stresses)
 
     forces, depths = np.hstack([As * steel.fy, Aps * fps]), np.hstack([steel.ds, dp])
@@ -84,13 +84,13 @@ def chords(case: Case[Options]) -> Chords:
     at_edge = demands.to_end + np.maximum(options.bearing_length / 2 - to_support, 0)
     at_critical = demands.to_end + np.maximum(options.bearing_length / 2 + dv.value - to_support, 0)
     pretensioned = np.array([tendon.bond == "pretensioned" for tendon in section.tendons], bool)
-    moved = present & pretensioned & (at_edge > demands.to_end)[:, None]
-    fps = np.where(moved, developed(section, at_edge, steel.fpy + 0 * fpe), fps)
+    bonded_stress = developed(stressed, at_edge, steel.fpy + 0 * fpe)
+    fps = np.where(present & pretensioned & (bonded_stress < steel.fpy), bonded_stress, fps)
     anchored = np.where(at_end, 1.0 if options.bar_anchorage is None else options.bar_anchorage, 1.0)
 
     assumed = at_end & (options.bar_anchorage is None) & (As.sum(1) > 0)
 
-    reach = np.where(present, developed(section, at_critical, steel.fpu + 0 * fpe) / steel.fpu, 0)
+    reach = np.where(present, developed(stressed, at_critical, steel.fpu + 0 * fpe) / steel.fpu, 0)
     usual = steel.bonded & (fpe >= 0.5 * steel.fpu)
     fpo = np.where(usual, 0.7 * steel.fpu, fpe) * transferred(section, at_critical)
     Ep = np.array([tendon.material.Ep for tendon in section.tendons])

@@ -16,7 +16,7 @@ from . import STANDARD
 from .columns import bar_yield
 from .options import Options
 from .scope import in_scope
-from .slenderness import is_column, walls
+from .slenderness import is_column, sides, walls
 from .steel import Steel
 from .tube import hoop_cover
 from .web import is_concrete_member, web_concrete
@@ -34,14 +34,6 @@ def gross_area(section: Section) -> Term:
 
 def bar_ratio(section: Section) -> Term:
     return (given("Ast", sum(bar.area for bar in section.bars), "mm²") / gross_area(section)).named("ρ")
-
-
-def sides(section: Section) -> tuple[float, float]:
-    """The overall width and depth."""
-    if len(section.parts) == 1 and (diameter := section.parts[0].diameter):
-        return diameter, diameter
-    left, bottom, right, top = mechanics.outline(section).bounds
-    return right - left, top - bottom
 
 
 def is_round(section: Section) -> bool:

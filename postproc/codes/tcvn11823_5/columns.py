@@ -205,7 +205,10 @@ def _by_compatibility(case: Case[Options]) -> Result:
         .failed(overloaded, "the section cannot carry this axial force")
         .failed(Mu.value < least - 1, "the axial force or prestress is too eccentric for so small a moment")
         .not_checked(np.isnan(moment + least) & ~overloaded, "strain compatibility found no solution")
-        .not_checked((Mu <= Mr) & short, "the strands are not fully developed, which this analysis does not allow for")
+        .not_checked(
+            (Mu <= Mr) & np.asarray(short),
+            "the strands are not fully developed, which this analysis does not allow for",
+        )
         .outside_scope(term(not (section.bars or section.tendons)), "the standard does not cover plain concrete")
         .noting(True, "strain compatibility")
     )

@@ -62,27 +62,30 @@ class Interface(ConcreteDetail):
     V: Load
     area: Area
     surface: Surface
-    other: str | None = Field(None, description="the concrete on the other side")
+    against: str | None = Field(None, description="the concrete on the other side")
     steel: str | None = None
-    bars: Annotated[float, Field(ge=0), AREA] = 0.0
+    As: Annotated[float, Field(ge=0), AREA] = 0.0
     N: Force = Field(0.0, description="permanent, across the plane; tension positive")
     corbel: bool = Field(False, description="a corbel or ledge, which has no cohesion")
 
     def problems(self) -> Iterator[Problem]:
-        if self.bars and not self.steel:
+        if self.As and not self.steel:
             yield ("steel",), "is missing; name the material of the bars"
 
 
 @STANDARD.detail("interface", Interface, "8.4")
 def interface(detail: Interface, around: Around) -> Iterator[Result]:
     """8.4.1, (103) and (104), N."""
-    concretes = [detail.concrete(around), *([around.material(detail.other, Concrete, "other")] if detail.other else [])]
+    concretes = [
+        detail.concrete(around),
+        *([around.material(detail.against, Concrete, "against")] if detail.against else []),
+    ]
     plane, Acv = _plane(detail.surface, concretes, not detail.corbel), given("Acv", detail.area, "mm²")
     fy = given(
         "fy", min(around.material(detail.steel, Rebar, "steel").fy, _GREATEST_FY) if detail.steel else 400, "MPa"
     )
     Avpc = (given("tension", max(detail.N, 0.0), "N") / (plane.phi * fy)).named("Avpc", "mm²", "103")
-    Avf = (given("bars", detail.bars, "mm²") - Avpc).named("Avf", "mm²")
+    Avf = (given("As", detail.As, "mm²") - Avpc).named("Avf", "mm²")
     Vri = plane.resistance(Acv, maximum(Avf, 0.0) * fy + given("Pc", max(-detail.N, 0.0), "N"), "N")
     result = Result("8.4", "interface-shear", given("Vui", detail.V, "N"), Vri.named("Vri", "N", "95"), "kN")
     result = result.failed(Avf < 0, "the bars cannot carry the tension across the plane (103)")
@@ -134,42 +137,39 @@ def _joint(case: Case[Options], later: list[Part], width: float, concretes: list
     bvi = given("bvi", options.interface_width or (width if width >= 1 else None), "mm", "interface_width")
     slab = max(later, key=lambda part: part.polygon.area).polygon.centroid.y
     to_slab = found.de - given("mid-slab", section.top - slab, "mm", "below the top")
-    on_top = (found.sign > 0) & (slab > section.axis[1]) & (found.de.value > section.top - slab)
+    is_deck = slab > section.axis[1]
+    on_top = (found.sign > 0) & is_deck & (found.de.value > section.top - slab)
     dv = where(on_top, to_slab.named("dvi", "mm"), given("dvi", found.dv.value, "mm", "dv of 8.2.9", "P27"))
     Vui = (given("Vu", abs(case.demands.V), "N") / dv).named("Vui", "N/mm", "102")
 
-    crossing = bool(section.stirrups and section.stirrups.into_deck)
-    surface = options.interface_surface
-    found_safe = _requirements(case, Vui, bvi, _plane(surface or "smooth", concretes), surface or "smooth", crossing)
-    best = surface or "slab-on-rough-girder"
+    def requirements(surface: Surface, crossing: bool) -> tuple[Result, Result]:
+        """(96) and 8.4.4, for each mm of length. The minimum steel is stated as its force."""
+        plane, clamping = _plane(surface, concretes), _clamping(section, options, crossing)
+        Vri = plane.resistance(bvi, clamping, "N/mm").named("Vri", "N/mm", "95")
+        least = (0.35 * bvi).named("Avf,min·fy/s", "N/mm", "104")
+        if is_deck:
+            ample = maximum((1.33 * Vui / plane.phi - plane.c * bvi) / plane.mu, 0.0).named("for 1.33Vui/φ", "N/mm")
+            printed = options.interface_minimum == "as-printed"
+            least = maximum(least, ample) if printed else minimum(least, ample).named("least", "N/mm", errata="E19")
+        waived = (Vui / bvi < 1.4) & (is_deck and crossing and surface in ("slab-on-rough-girder", "rough"))
+        steel = Result("8.4", "interface-steel", least, clamping, "kN/m")
+        steel = steel.not_required(waived, "rough, under 1.4 MPa and crossed by all the stirrups (8.4.4)")
+        return Result("8.4", "interface-shear", Vui, Vri, "kN/m"), steel
+
+    # What the input leaves open is tried both ways: a verdict stands only if it holds whatever the answer.
+    crossing, surface = bool(section.stirrups and section.stirrups.into_deck), options.interface_surface
     unsaid = bool(section.stirrups and not crossing and not options.interface_dowels)
-    found_best = _requirements(case, Vui, bvi, _plane(best, concretes), best, crossing or unsaid)
+    found_safe = requirements(surface or "smooth", crossing)
+    found_best = requirements(surface or "slab-on-rough-girder", crossing or unsaid)
     keys = [key for key, lacking in (("interface_surface", not surface), ("stirrups.into_deck", unsaid)) if lacking]
     basis = f"surface: {surface or 'smooth, assumed'}" + ("" if crossing else "; no stirrups counted")
     for safe, hoped in zip(found_safe, found_best, strict=True):
         count = len(case.demands)
         curable = (safe.verdicts(count).status == "fail") & (hoped.verdicts(count).status != "fail")
-        yield safe.not_checked(curable, f"missing: {', '.join(keys)}; it can pass, but not without them").noting(
-            True, basis
-        )
+        yield safe.not_checked(
+            curable, f"missing: {', '.join(keys)}; it passes only with a rough surface or steel across it"
+        ).noting(True, basis)
 
     spacings = [item.spacing for item in (section.stirrups if crossing else None, options.interface_dowels) if item]
     if spacings:
         yield Result("8.4", "interface-spacing", given("s", min(spacings), "mm"), given("smax", 600.0, "mm"), "mm")
-
-
-def _requirements(
-    case: Case[Options], Vui: Term, bvi: Term, plane: _Plane, surface: Surface, crossing: bool
-) -> list[Result]:
-    """(96) and 8.4.4, for each mm of length. The minimum steel is stated as its force."""
-    clamping = _clamping(case.section, case.options, crossing)
-    strength = Result(
-        "8.4", "interface-shear", Vui, plane.resistance(bvi, clamping, "N/mm").named("Vri", "N/mm", "95"), "kN/m"
-    )
-    least = (0.35 * bvi).named("Avf,min·fy/s", "N/mm", "104")
-    ample = maximum((1.33 * Vui / plane.phi - plane.c * bvi) / plane.mu, 0.0).named("for 1.33Vui/φ", "N/mm")
-    printed = case.options.interface_minimum == "as-printed"
-    least = maximum(least, ample) if printed else minimum(least, ample).named("least", "N/mm", errata="E19")
-    waived = (Vui / bvi < 1.4) & (crossing and surface in ("slab-on-rough-girder", "rough"))
-    steel = Result("8.4", "interface-steel", least, clamping, "kN/m")
-    return [strength, steel.not_required(waived, "rough, under 1.4 MPa and crossed by all the stirrups (8.4.4)")]

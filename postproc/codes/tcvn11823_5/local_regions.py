@@ -8,7 +8,7 @@ from pydantic import Field
 
 from opsbridge.materials import Concrete, Rebar, Strand
 from opsbridge.materials.schema import Problem, within
-from opsbridge.materials.units import ANGLE, Angle, Area, Force, Number, Size, Strength
+from opsbridge.materials.units import ANGLE, Angle, Area, Force, Length, Number, Size, Strength
 
 from ..result import Result
 from ..standard import Detail, DetailError, Surroundings
@@ -20,6 +20,7 @@ from .shear_catalogue import Grid
 from .web import root_fc, shear_phi, stirrup_yield
 
 Load = Annotated[Force, Field(ge=0)]
+Distance = Annotated[Length, Field(ge=0)]
 Around = Surroundings[Options]
 _PHI_BEARING = 0.70  # also of struts and nodes
 
@@ -48,21 +49,40 @@ def within_strength_range(result: Result, concrete: Concrete) -> Result:
 
 
 class Bearing(ConcreteDetail):
+    """The loaded area is `A1`, or `a` by `b`. The frustum's base is `A2`, or follows from the edges and the depth."""
+
     P: Load
-    A1: Area
+    A1: Area | None = None
     A2: Area | None = None
+    a: Size | None = None
+    b: Size | None = None
+    edge_a: Distance | None = Field(None, description="clear distance to the nearer edge, along side a")
+    edge_b: Distance | None = None
+    depth: Size | None = Field(None, description="of the concrete under the load")
     uneven: bool = False
 
+    def areas(self) -> tuple[float, float]:
+        if self.A1:
+            return self.A1, self.A2 or self.A1
+        a, b = self.a or 0.0, self.b or 0.0
+        spread = min(self.edge_a or 0.0, self.edge_b or 0.0, 2 * (self.depth or 0.0))
+        return a * b, self.A2 or (a + 2 * spread) * (b + 2 * spread)
+
     def problems(self) -> Iterator[Problem]:
-        if self.A2 and self.A2 < self.A1:
-            yield ("A2",), "is less than `A1`; it is the base of the frustum under the loaded area"
+        if [key for key in ("A1", "a", "b") if getattr(self, key)] not in (["A1"], ["a", "b"]):
+            yield ("A1",), "give the loaded area as `A1`, or as `a` and `b`"
+        elif self.areas()[1] < self.areas()[0]:
+            yield ("A2",), "is less than the loaded area; it is the base of the frustum under it"
+        lacking = [key for key in ("edge_a", "edge_b", "depth") if getattr(self, key) is None]
+        if len(lacking) < 3 and (lacking or self.A1 or self.A2):
+            yield ((*lacking, "A2")[0],), "give `edge_a`, `edge_b` and `depth` together, with `a` and `b` and no `A2`"
 
 
 @STANDARD.detail("bearing", Bearing, "7.5")
 def bearing(detail: Bearing, around: Around) -> Iterator[Result]:
     """7.5 (53)-(56), N."""
     concrete = detail.concrete(around)
-    A1, A2 = given("A1", detail.A1, "mm²"), given("A2", detail.A2 or detail.A1, "mm²")
+    A1, A2 = (given(name, area, "mm²") for name, area in zip(("A1", "A2"), detail.areas(), strict=True))
     spread = sqrt(A2 / A1)
     m = minimum(0.75 * spread, 1.5).named("m", eq="56") if detail.uneven else minimum(spread, 2.0).named("m", eq="55")
     Pn = (0.85 * given("f'c", concrete.fc, "MPa") * A1 * m).named("Pn", "N", "54")
@@ -76,8 +96,8 @@ class Punching(ConcreteDetail):
     a: Size | None = None
     b: Size | None = None
     diameter: Size | None = None
-    edge_a: Annotated[Size, Field(description="from the loaded area to a free edge, measured along `a`")] | None = None
-    edge_b: Size | None = None
+    edge_a: Distance | None = Field(None, description="clear distance to a free edge, along side a")
+    edge_b: Distance | None = None
     perimeter: Size | None = Field(None, description="bo, where openings or a change of depth shorten it")
     stirrups: Grid | None = None
 
@@ -90,8 +110,8 @@ def _least_perimeter(detail: Punching) -> float:
     """13.3.6.1: dv/2 from the loaded area, all round it or out to the free edges, whichever is shorter."""
     a, b = (side or detail.diameter or 0.0 for side in (detail.a, detail.b))
     wide_a, wide_b = a + detail.dv, b + detail.dv
-    out_a = a + detail.dv / 2 + (detail.edge_a or math.inf)
-    out_b = b + detail.dv / 2 + (detail.edge_b or math.inf)
+    out_a = a + detail.dv / 2 + (math.inf if detail.edge_a is None else detail.edge_a)
+    out_b = b + detail.dv / 2 + (math.inf if detail.edge_b is None else detail.edge_b)
     if detail.diameter:
         arc = math.pi * wide_a
         leg_a, leg_b = out_a - wide_a / 2, out_b - wide_b / 2
@@ -126,7 +146,7 @@ class Strut(ConcreteDetail):
     angle: Annotated[Angle, within(5, 90, ANGLE)] = Field(description="the least, to an adjoining tie")
     tie_strain: Annotated[Number, within(0, 0.02)] | None = Field(None, description="else the yield strain of `steel`")
     steel: str | None = None
-    bars: Area | None = Field(None, description="along the strut, and tied so as to yield in compression")
+    As: Area | None = Field(None, description="along the strut, and tied so as to yield in compression")
     width: Size | None = None
     depth: Size | None = None
     vertical: Grid | None = None
@@ -134,8 +154,8 @@ class Strut(ConcreteDetail):
     slab: bool = Field(False, description="a slab or footing, which needs no grid")
 
     def problems(self) -> Iterator[Problem]:
-        if not self.steel and (self.bars or self.tie_strain is None):
-            yield ("steel",), "is missing; name the bars' material" + ("" if self.bars else ", or give `tie_strain`")
+        if not self.steel and (self.As or self.tie_strain is None):
+            yield ("steel",), "is missing; name the bars' material" + ("" if self.As else ", or give `tie_strain`")
 
 
 @STANDARD.detail("strut", Strut, "6.3")
@@ -151,8 +171,8 @@ def strut(detail: Strut, around: Around) -> Iterator[Result]:
     eps_1 = (eps_s + (eps_s + 0.002) * cot(given("αs", detail.angle, "rad")) ** 2).named("ε1", eq="17")
     fcu = minimum(fc / (0.8 + 170 * eps_1), 0.85 * fc).named("fcu", "MPa", "16")
     Pn = fcu * given("Acs", detail.area, "mm²")
-    if steel and detail.bars:
-        Pn = Pn + given("fy", min(steel.fy, 520), "MPa") * given("Ass", detail.bars, "mm²")
+    if steel and detail.As:
+        Pn = Pn + given("fy", min(steel.fy, 520), "MPa") * given("Ass", detail.As, "mm²")
     Pr = (given("φ", _PHI_BEARING) * Pn.named("Pn", "N", "15, 18")).named("Pr", "N", "14")
     yield within_strength_range(Result("6.3", "strut", given("Pu", detail.P, "N"), Pr, "kN"), concrete)
     if not detail.slab:
@@ -174,19 +194,19 @@ def tie_resistance(bars: Term, strands: Term | None, phi: Term) -> Term:
 class Tie(ConcreteDetail):
     P: Load
     steel: str
-    bars: Area | None = None
+    As: Area | None = None
     strand: str | None = None
-    tendons: Area | None = None
+    Aps: Area | None = None
     fpe: Strength | None = None
 
     def problems(self) -> Iterator[Problem]:
-        prestress = ("strand", "tendons", "fpe")
+        prestress = ("strand", "Aps", "fpe")
         if any(getattr(self, key) for key in prestress):
             yield from (
                 ((key,), "is missing; a prestressed tie needs it") for key in prestress if not getattr(self, key)
             )
-        elif not self.bars:
-            yield ("bars",), "is missing; give the area of the bars, or `strand`, `tendons` and `fpe`"
+        elif not self.As:
+            yield ("As",), "is missing; give the area of the bars, or `strand`, `Aps` and `fpe`"
 
 
 @STANDARD.detail("tie", Tie, "6.3")
@@ -196,8 +216,8 @@ def tie(detail: Tie, around: Around) -> Iterator[Result]:
     strands = None
     if detail.strand:
         fpy = given("fpy", around.material(detail.strand, Strand, "strand").fpy, "MPa")
-        strands = given("Aps", detail.tendons, "mm²") * minimum(given("fpe", detail.fpe, "MPa") + fy, fpy)
-    bars = fy * given("Ast", detail.bars or 0.0, "mm²")
+        strands = given("Aps", detail.Aps, "mm²") * minimum(given("fpe", detail.fpe, "MPa") + fy, fpy)
+    bars = fy * given("Ast", detail.As or 0.0, "mm²")
     prestressed = strands is not None and strands.value > bars.value
     Pr = tie_resistance(bars, strands, given("φ", 1.0 if prestressed else 0.9, source="5.4.2"))
     result = Result("6.3", "tie", given("Pu", detail.P, "N"), Pr, "kN")
@@ -207,7 +227,7 @@ def tie(detail: Tie, around: Around) -> Iterator[Result]:
 class Node(ConcreteDetail):
     P: Load
     area: Area
-    ties: Literal[0, 1, 2] = Field(description="the directions in which it anchors ties; 2 stands for more, too")
+    node: Literal["CCC", "CCT", "CTT"] = Field("CTT", description="no tie, ties one way, or ties several ways")
 
 
 @STANDARD.detail("node", Node, "6.3")
@@ -215,6 +235,6 @@ def node(detail: Node, around: Around) -> Iterator[Result]:
     """6.3.5: the stress on one face of a node, MPa."""
     concrete = detail.concrete(around)
     stress = (given("Pu", detail.P, "N") / given("A", detail.area, "mm²")).named("σ", "MPa")
-    factor = given("ν", (0.85, 0.75, 0.65)[detail.ties], source="ties")
+    factor = given("ν", {"CCC": 0.85, "CCT": 0.75, "CTT": 0.65}[detail.node], source=detail.node)
     limit = (factor * given("φ", _PHI_BEARING) * given("f'c", concrete.fc, "MPa")).named("σmax", "MPa")
     yield within_strength_range(Result("6.3", "node", stress, limit, "MPa"), concrete)

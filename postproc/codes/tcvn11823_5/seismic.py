@@ -12,12 +12,13 @@ from ..standard import Case
 from ..terms import Term, given, maximum, minimum, sqrt, term
 from . import STANDARD
 from .chords import chords
-from .column_steel import bar_ratio, gross_area, is_concrete_column, is_round, sides, spiral_ratios, thinnest_bar
+from .column_steel import bar_ratio, gross_area, is_concrete_column, is_round, spiral_ratios, thinnest_bar
 from .columns import bar_yield
 from .local_regions import Around, ConcreteDetail, Load, within_strength_range
 from .options import Options
 from .scope import in_scope
 from .shear import least_compression
+from .slenderness import is_wall_pier, sides
 from .tube import hoop_cover
 from .web import root_fc, shear_phi, stirrup_yield, turned, web_concrete
 
@@ -32,7 +33,7 @@ def check_seismic_pier(case: Case[Options]) -> Iterator[Result]:
     if zone is None or (section.kind != "wall" and math.isnan(section.clear_height)):
         yield Result("10.11", "confinement").not_checked(True, f"missing: {'clear_height' if zone else 'seismic_zone'}")
         return
-    wall = section.kind == "wall" or section.clear_height < 2.5 * max(sides(section))
+    wall = is_wall_pier(section)
     results: list[Result] = []
     if not wall and case.options.end_region:
         results += _confinement(case)

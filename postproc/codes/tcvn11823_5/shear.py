@@ -15,7 +15,7 @@ from .chords import Chords, chords, web_width
 from .options import Options
 from .scope import in_scope
 from .shear_procedures import PROCEDURES, Limits, Loading
-from .slenderness import is_column
+from .slenderness import is_column, is_wall_pier
 from .tube import tube
 from .web import duct_diameter, face_stress, precompression, root_fc, section_phi, stirrup_yield, web_concrete
 
@@ -54,7 +54,10 @@ class Shear:
         return self.chords.de
 
     def bounded(self, result: Result, case: Case[Options]) -> Result:
-        """`result`, outside scope wherever this model is."""
+        """`result`, outside scope wherever this model is, and with no failure that only an assumed tube causes."""
+        if self.twisted.true.any() and case.once(tube).web_only and result.check != "minimum-stirrups":
+            doubtful = self.twisted & (result.demand > result.resistance) & bool(case.section.stirrups)
+            result = result.not_checked(doubtful, "missing: Ao and ph; a hoop in the web alone is too small")
         for condition, reason in self.limits:
             result = result.outside_scope(condition, reason)
         return in_scope(result, case, 70 if self.segmental else 105)
@@ -119,10 +122,9 @@ def _equivalent_shear(case: Case[Options], found: Chords, Vu: Term, Tu: Term) ->
 
 def in_hinge_region(case: Case[Options]) -> bool:
     """Whether 10.11.4.1.3 reduces Vc."""
-    options = case.options
-    return (
-        is_column(case.section) and case.demands.state == "extreme" and options.seismic_zone == 3 and options.end_region
-    )
+    section, options = case.section, case.options
+    shaken = case.demands.state == "extreme" and options.seismic_zone == 3
+    return shaken and options.end_region and is_column(section) and not is_wall_pier(section)
 
 
 def least_compression(case: Case[Options]) -> Term:

@@ -154,8 +154,9 @@ ERRATA = (
     _rule(
         "P25",
         "8.2.1, 8.3.6, 8.6",
-        "Ao is 0.85 of the area inside a solid section's hoops, or the area inside the middle of a box's walls. Webs "
-        "share shear by their width, the widest duct lies in the thinnest wall, and each half of the depth holds Aℓ/2",
+        "Ao is 0.85 of the area inside a solid section's hoops, which in a flanged section enclose the web alone. In "
+        "a box it lies inside the middle of the walls, webs share shear by their width, the widest duct lies in the "
+        "thinnest wall, and each half of the depth holds Aℓ/2",
         "Ao, ph",
     ),
     _rule("P26", "8.3.1", "shears in two directions combine as √[(V/Vr)² + (Vy/Vry)²] ≤ 1"),

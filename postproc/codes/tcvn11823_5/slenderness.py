@@ -86,6 +86,19 @@ def is_column(section: Section) -> bool:
     return section.kind in ("column", "wall") or not math.isnan(section.clear_height)
 
 
+def sides(section: Section) -> tuple[float, float]:
+    """The overall width and depth."""
+    if len(section.parts) == 1 and (diameter := section.parts[0].diameter):
+        return diameter, diameter
+    left, bottom, right, top = mechanics.outline(section).bounds
+    return right - left, top - bottom
+
+
+def is_wall_pier(section: Section) -> bool:
+    """10.11.4.1: too squat to be a column."""
+    return section.kind == "wall" or section.clear_height < 2.5 * max(sides(section))
+
+
 def column(case: Case[Options]) -> Column:
     section, demands, options = case.section, case.demands, case.options
     Pu = given("Pu", -demands.N, "N")

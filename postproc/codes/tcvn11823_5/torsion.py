@@ -48,10 +48,12 @@ def torsion_result(case: Case[Options]) -> Result:
     resistance = where(found.twisted, (found.phi * nominal_torque(case)).named("Tr", "N·mm", "58"), threshold)
     result = Result("8.6.4" if found.segmental else "8.3.6", "torsion", found.Tu, resistance, "kN·m")
     result = result.not_required(~found.twisted, f"below the threshold of {'8.6.3' if found.segmental else '8.2.1'}")
-    if not stirrups:
+    if not stirrups and case.section.kind == "slab":
+        result = result.not_checked(found.twisted, "8.2.4 asks no stirrups of a slab; add its twisting moment to M")
+    elif not stirrups:
         result = result.failed(found.twisted, "torsion counts, and there are no stirrups")
     elif not stirrups.closed or stirrups.legs < 2:
-        lacking = " and Ao, ph" if math.isnan(float(case.once(tube).Ao.value)) else ""
+        lacking = ", Ao and ph" if case.once(tube).web_only else ""
         result = result.not_checked(found.twisted, f"missing: stirrups.closed{lacking}; torsion needs closed stirrups")
     elif not math.isclose(stirrups.angle, math.pi / 2):
         result = result.outside_scope(found.twisted, "stirrups for torsion must be upright (8.2.6)")

@@ -27,16 +27,23 @@ class Tube:
     wall: float  # the thinnest; NaN for a solid section
     webs: float  # the width of all the webs over that of the thinner outer one
     least_side: float
+    web_only: bool  # Ao and ph of a flanged section are not given
 
 
-def hoop_cover(section: Section) -> float:
-    """Clear cover to the stirrups: as given, or else that of stirrups laid round the outermost bars. NaN if unknown."""
+def hoop_cover(section: Section, bar_diameter: float = math.nan) -> float:
+    """Clear cover to the stirrups: as given, or else that of stirrups laid round the outermost bars. NaN if unknown.
+
+    `bar_diameter` stands in for that of bars given by area.
+    """
     if not (stirrups := section.stirrups):
         return math.nan
     if not math.isnan(stirrups.cover):
         return stirrups.cover
     faces = mechanics.outline(section).boundary
-    clear = [faces.distance(shapely.Point(bar.y, bar.z)) - bar.diameter / 2 for bar in section.bars]
+    clear = [
+        faces.distance(shapely.Point(bar.y, bar.z)) - np.nan_to_num(bar.diameter, nan=bar_diameter) / 2
+        for bar in section.bars
+    ]
     return max(float(np.min(clear)) - stirrups.diameter, 0.0) if clear else math.nan
 
 
@@ -45,19 +52,20 @@ def tube(case: Case[Options]) -> Tube:
     pieces = shapely.get_parts(mechanics.outline(section))
     filled = shapely.union_all([Polygon(piece.exterior) for piece in pieces])
     voids = [Polygon(ring) for piece in pieces for ring in piece.interiors]
-    inset = hoop_cover(section) + (section.stirrups.diameter / 2 if section.stirrups else 0.0)
+    inset = hoop_cover(section, bar_diameter=0.0) + (section.stirrups.diameter / 2 if section.stirrups else 0.0)
     Ao, ph, wall, webs, body = math.nan, math.nan, math.nan, 1.0, filled
-    source = "Ao and ph of the closed stirrups"
+    source, convex = "Ao and ph of the closed stirrups", filled.area >= 0.999 * filled.convex_hull.area
     if voids:
         cells = shapely.union_all(voids).convex_hull
         body = _without_overhangs(filled, cells)
         Ao = ((math.sqrt(body.area) + math.sqrt(cells.intersection(body).area)) / 2) ** 2
         ph = body.length if math.isnan(inset) else body.buffer(-inset, join_style="mitre").length
         wall, webs, source = min(t for _, t in walls(section)), _webs(section, cells.centroid.y), "the box's walls"
-    elif filled.area >= 0.999 * filled.convex_hull.area:
-        source = "stirrups.cover"
-        if not math.isnan(inset) and (core := filled.buffer(-inset, join_style="mitre")).area > 0:
-            Ao, ph = 0.85 * core.area, core.length
+    else:
+        source = "stirrups.cover" if convex else source
+        hooped = filled if convex else _single_web(section)
+        if not math.isnan(inset) and (core := hooped.buffer(-inset, join_style="mitre")).area > 0:
+            Ao, ph, source = 0.85 * core.area, core.length, "the outline" if convex else "the web alone"
     if options.Ao and options.ph:
         Ao, ph, source = options.Ao, options.ph, "Ao and ph"
     rule = () if options.Ao else "P25"
@@ -71,7 +79,16 @@ def tube(case: Case[Options]) -> Tube:
         wall,
         webs,
         min(right - left, top - bottom),
+        not (voids or convex or options.Ao),
     )
+
+
+def _single_web(section: Section) -> Any:
+    """The smallest hoop that a flanged section can have, in the web of its first pour. Empty if it has several webs."""
+    girder = mechanics.at_stage(section, section.parts[0].stage)
+    if len(_runs(girder, (girder.top + girder.bottom) / 2)) != 1:
+        return Polygon()
+    return shapely.box(0, girder.bottom, float(mechanics.least_width(girder, girder.bottom, girder.top)), girder.top)
 
 
 def _without_overhangs(filled: Any, cells: Any) -> Any:
@@ -81,9 +98,14 @@ def _without_overhangs(filled: Any, cells: Any) -> Any:
     return body if body.area > cells.area else filled
 
 
-def _webs(section: Section, z: float) -> float:
+def _runs(section: Section, z: float) -> list[float]:
+    """The widths of the concrete at height z, from left to right."""
     concrete = mechanics.outline(section)
     left, _, right, _ = concrete.bounds
     cut = shapely.line_merge(concrete.intersection(LineString([(left - 1, z), (right + 1, z)])))
-    widths = [line.length for line in sorted(shapely.get_parts(cut), key=lambda line: line.bounds[0])]
+    return [line.length for line in sorted(shapely.get_parts(cut), key=lambda line: line.bounds[0])]
+
+
+def _webs(section: Section, z: float) -> float:
+    widths = _runs(section, z)
     return max(float(sum(widths) / min(widths[0], widths[-1])), 2.0)

@@ -15,8 +15,9 @@ from opsbridge.postproc import mechanics
 
 from ..standard import Case
 from ..terms import Term, given, minimum, sqrt
+from .development import transferred
 from .options import Options
-from .steel import columns
+from .steel import columns, mean
 from .strength import mostly_bonded
 
 _LIGHTWEIGHT = {"sand-lightweight": 0.85, "all-lightweight": 0.75}
@@ -129,12 +130,28 @@ def is_staged(section: Section) -> bool:
     return len({part.stage for part in section.parts}) > 1
 
 
+def prestress(case: Case[Options]) -> tuple[Array, Array]:
+    """(rows, tendons), MPa: fpe beyond the transfer length, and as it acts here. A bridge feeds the second."""
+    section, demands = case.section, case.demands
+    fpe = columns((np.where(tendon.area > 0, tendon.fpe, 0) for tendon in section.tendons), len(demands))
+    share = transferred(section, demands.to_end)
+    if demands.analysis == "given":
+        return fpe, fpe * share
+    unbuilt = 0.5 * np.array([tendon.material.fpu for tendon in section.tendons]) + 0 * fpe  # where no bond tells it
+    return np.divide(fpe, share, out=unbuilt, where=share > 0.01), fpe
+
+
 def precompression(case: Case[Options]) -> Term:
-    """fpc of (61), (88) and (107), MPa: from prestress, and from the moment on a composite section's first pour."""
+    """fpc of (61), (88) and (107), MPa: under prestress and the permanent moment that the first pour carries alone."""
     if not case.section.tendons:
         return given("fpc", 0.0, "MPa")
     staged = is_staged(case.section)
-    stress = web_stress(case.section, 0.0, case.demands.M_noncomposite if staged else 0.0)
+    M = case.demands.M_noncomposite if staged else np.nan_to_num(case.demands.M_permanent)
+    stress = web_stress(case.section, 0.0, M)
+    if case.demands.analysis == "given":  # its section is stressed in full, even inside the transfer length
+        full, acting = case.once(prestress)
+        areas = columns((tendon.area for tendon in case.section.tendons), len(full))
+        stress = np.maximum(stress, stress * mean(acting / np.maximum(full, 1e-9), full * areas))
     return given("fpc", -stress, "MPa", "M_noncomposite" if staged else "the uncracked section")
 
 
