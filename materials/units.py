@@ -108,8 +108,13 @@ def _pint_spelling(unit: str) -> str:
     return re.sub(r"\^?(-?\d)", r"**\1", unit)
 
 
+_COMMON = {("GPa", "MPa"): 1e3, ("m", "mm"): 1e3, ("kNm", "kN·m"): 1.0, ("kN.m", "kN·m"): 1.0}
+
+
 @cache
 def _ratio(unit: str, dimension: Dimension) -> float:
+    if (unit, dimension.unit) in _COMMON:  # so that most files never load pint
+        return _COMMON[unit, dimension.unit]
     import pint
 
     try:

@@ -2,14 +2,27 @@
 
 import math
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 import shapely
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
+from opsbridge.materials.law import Array
+
 _CELLS = 12_000
+_MOST_CORNERS = 30
 _HOLE = 1e6  # so stiff that the stress function is level across a hole
+
+
+def _edges(corners: Array, size: float) -> Array:
+    """Cell edges through the shape's corners, so that thin walls keep their thickness, and a sliver beyond each end."""
+    corners = np.unique(corners.round(6))
+    if len(corners) > _MOST_CORNERS:
+        corners = corners[[0, -1]]
+    cells = [np.linspace(a, b, max(math.ceil((b - a) / size), 4), endpoint=False) for a, b in pairwise(corners)]
+    return np.concatenate([[corners[0] - 1], *cells, [corners[-1], corners[-1] + 1]])
 
 
 @lru_cache(maxsize=64)
@@ -17,20 +30,18 @@ def torsion_constant(shape: shapely.Geometry) -> float:
     """J in mm⁴, from Prandtl's stress function by finite volumes."""
     left, bottom, right, top = shape.bounds
     size = math.sqrt((right - left) * (top - bottom) / _CELLS)
-    ny, nz = (max(round(extent / size), 20) for extent in (right - left, top - bottom))
-    dy, dz = (right - left) / ny, (top - bottom) / nz
-    y, z = np.meshgrid(left + dy * (np.arange(-1, ny + 1) + 0.5), bottom + dz * (np.arange(-1, nz + 1) + 0.5))
+    edges = [_edges(corners, size) for corners in shapely.get_coordinates(shape).T]
+    y, z = np.meshgrid(*((edge[1:] + edge[:-1]) / 2 for edge in edges))
+    dy, dz = (widths.ravel() for widths in np.meshgrid(*(np.diff(edge) for edge in edges)))
     filled = shapely.union_all([shapely.Polygon(piece.exterior) for piece in shapely.get_parts(shape)])
-    inside = shapely.contains_xy(filled, y, z)
+    free = np.flatnonzero(shapely.contains_xy(filled, y, z))
     resistance = np.where(shapely.contains_xy(shape, y, z), 1.0, 1 / _HOLE).ravel()
 
-    cells = np.arange(y.size).reshape(y.shape)
+    cells, identity = np.arange(y.size).reshape(y.shape), sparse.eye_array(y.size, format="csr")
     matrix = sparse.csr_array((y.size, y.size))
-    for first, second, aspect in ((cells[:, :-1], cells[:, 1:], dz / dy), (cells[:-1], cells[1:], dy / dz)):
-        identity = sparse.eye_array(y.size, format="csr")
-        difference = identity[first.ravel()] - identity[second.ravel()]
-        conductance = 2 * aspect / (resistance[first.ravel()] + resistance[second.ravel()])
-        matrix = matrix + difference.T @ sparse.diags_array(conductance) @ difference
-    free = np.flatnonzero(inside)
-    stress_function = spsolve(matrix[free][:, free].tocsc(), np.full(len(free), 2 * dy * dz))
-    return float(2 * stress_function.sum() * dy * dz)
+    for near, far, along, across in ((cells[:, :-1], cells[:, 1:], dy, dz), (cells[:-1], cells[1:], dz, dy)):
+        first, second, path = near.ravel(), far.ravel(), resistance * along / 2
+        difference = identity[first] - identity[second]
+        matrix = matrix + difference.T @ sparse.diags_array(across[first] / (path[first] + path[second])) @ difference
+    area = (dy * dz)[free]
+    return float(2 * area @ spsolve(matrix[free][:, free].tocsc(), 2 * area))

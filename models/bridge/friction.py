@@ -3,7 +3,6 @@
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import brentq
 
 from opsbridge.materials.law import Array
 
@@ -33,6 +32,7 @@ def seated_stress(
 
 def _after_set(x: Array, stress: Array, lost_area: float) -> Array:
     """Friction reverses where the tendon slips back, which mirrors the stress about some level."""
+    from scipy.optimize import brentq  # slow to load, and checking a section seldom needs it
 
     def mirrored(level: float) -> Array:
         return np.minimum(stress, level**2 / stress)

@@ -12,7 +12,7 @@ from opsbridge.materials.errors import AnalysisError, InputError
 
 
 def analyse_in_child(text: str, source: str, results: Path, progress: Callable[[str, float], None]) -> None:
-    """Replaces `results` only once the analysis has run to its end. What a failed one had finished is kept beside it."""
+    """Replaces `results` only once the analysis has run to its end. What a failed one finished is kept beside it."""
     partial = results.with_name(f".{results.stem}.{os.getpid()}.h5")
     # -P: the user's own folder may hold a `models` or a `numpy.py`.
     command = [sys.executable, "-P", "-m", __package__, source, str(partial)]

@@ -16,8 +16,9 @@ from opsbridge.models.bridge.model import E_OVER_G, Model
 from .fibres import Fibres
 from .frame import Frame
 
-_RESIDUAL = 1e-5  # of a law's modulus, added to its slope so that a cracked or yielded section is never singular
+_RESIDUAL = 1e-7  # of a law's modulus, added to its slope so that a cracked or yielded section is never singular
 _JUST_TENSILE = 1e-8
+_AT_ONCE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,22 +52,30 @@ class FibreFrame(Frame):
             self.add_cross_members(modulus, modulus / E_OVER_G)
         self.start("BandGeneral")
 
-        grid = self.grid
-        resisting = assemble(grid, grid.girder_nodes, self.end_forces(self.girder_tags))
-        self.load(resisting)
-        self.ops.timeSeries("Linear", 2)
-        self.load(target.on_nodes(grid) - resisting - assemble(grid, grid.cross_nodes, start.cross), series=2)
         # Torsion is elastic, so what the girders carried before lives outside the model, as the deck's forces do.
-        self._torque = np.zeros_like(start.forces)
+        grid, self._torque = self.grid, np.zeros_like(start.forces)
         self._torque[..., T] = (start.forces - start.load.clamped)[..., T]
-        self.load(-assemble(grid, grid.girder_nodes, self._torque * END_SIGNS), series=2)
+        outside = assemble(grid, grid.girder_nodes, self._torque * END_SIGNS) + assemble(
+            grid, grid.cross_nodes, start.cross
+        )
+        carried = start.load.on_nodes(grid) - outside
+        unbalanced = assemble(grid, grid.girder_nodes, self.end_forces(self.girder_tags)) - carried
+        self.load(carried)
+        self.ops.timeSeries("Linear", 2)
+        self.load(target.on_nodes(grid) - start.load.on_nodes(grid), series=2)
+        # Prestress comes on with the weight that it lifts. What creep leaves unbalanced is let go at once.
+        stressing = model.bridge.girders.prestress and not start.forces.any()
+        self.ops.timeSeries(
+            "Path", 3, "-time", -1.0, 0.0, 1.0 if stressing else _AT_ONCE, 1e9, "-values", 1.0, 1.0, 0.0, 0.0
+        )
+        self.load(unbalanced, series=3)
 
     def _add_girders(self, fibres: list[Fibres], stage: int) -> None:
         ops, model = self.ops, self.model
         law_tags = {law: tag for tag, law in enumerate(dict.fromkeys(group.law for group in fibres), 1)}
         for law, tag in law_tags.items():
-            strains, stresses = _points(law)
-            ops.uniaxialMaterial("ElasticMultiLinear", tag, 0.0, "-strain", *strains, "-stress", *stresses)
+            corners, stresses = _points(law)
+            ops.uniaxialMaterial("ElasticMultiLinear", tag, 0.0, "-strain", *corners, "-stress", *stresses)
         material, section = len(law_tags), 0
         for zone in model.zones:
             groups = [group for group in fibres if group.zone is zone]
@@ -112,7 +121,7 @@ class FibreFrame(Frame):
 
 
 def _points(law: Law) -> tuple[list[float], list[float]]:
-    """The law for `ElasticMultiLinear`, which would go on along its last segments and takes the slope above a corner."""
+    """For `ElasticMultiLinear`, which goes on along its last segments and takes the slope above a corner."""
     line = law.polyline()
     modulus = float(line.tangent(0.0))
     strains = np.unique([-10.0, *line.strains, 10.0])

@@ -102,5 +102,6 @@ def worst_strain(model: Model, fibres: list[Fibres], planes: Array) -> tuple[Arr
             ratios[group.zone.at] = np.maximum(ratios[group.zone.at], ratio.max(axis=1))
             element, point = np.unravel_index(ratio.argmax(), ratio.shape)
             if ratio[element, point] > worst:
-                worst, name, x = ratio[element, point], limit.name, model.grid.points[group.zone.bay[element], point]
-    return ratios, name, float(x)
+                worst, name = float(ratio[element, point]), limit.name
+                x = float(model.grid.points[group.zone.bay[element], point])
+    return ratios, name, x

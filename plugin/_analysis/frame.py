@@ -19,8 +19,8 @@ class Frame:
         self.ops, self.model, self.grid = opensees(), model, model.grid
         self.decked = decked and len(model.grid.y) > 1
         self.girder_tags = 1 + np.arange(np.prod(self.grid.shape)).reshape(self.grid.shape)
-        self.cross_tags = self.girder_tags.size + 1 + np.arange(self.grid.cross_nodes[..., 0].size)
-        self.cross_tags = self.cross_tags.reshape(self.grid.cross_nodes.shape[:2])
+        rows, gaps = self.grid.cross_nodes.shape[:2]
+        self.cross_tags = self.girder_tags.size + 1 + np.arange(rows * gaps).reshape(rows, gaps)
         self._patterns = 0
 
         ops = self.ops

@@ -109,6 +109,7 @@ class NonlinearAnalysis:
             limit_girder=int(ratios[-1].max(axis=1).argmax()),
             limit_x=steps[-1].x if steps else np.nan,
             design_step=design_step,
+            stage=np.array([step.stage for step in steps] or [""], object),
             load_factor=np.array([state.load.weight for state in states]) / whole.weight,
             deflection=np.array([-state.displacement[watched, V] for state in states]),
             forces=np.array([state.forces for state in states]),

@@ -115,8 +115,8 @@ class StagedAnalysis:
     def _stiffness(self, interval: Interval | None) -> tuple[Stiffness, Array]:
         """Of the elements, and the flexibility of each of their sections."""
         found = {zone: zone.stiffness(interval) for zone in self._zones}
-        flexibility = np.linalg.inv(self._gather(lambda zone: found[zone][0]))
-        bending = np.linalg.inv(np.einsum("p,gbpij->gbij", _SIMPSON, flexibility))
+        flexibility = _inverse(self._gather(lambda zone: found[zone][0]))
+        bending = _inverse(np.einsum("p,gbpij->gbij", _SIMPSON, flexibility))
         deck = self._cross.modulus(interval) if interval and self._decked else self._cross.ageing.material.modulus
         return Stiffness(bending, self._gather(lambda zone: found[zone][1]), deck * self._decked), flexibility
 
@@ -157,6 +157,10 @@ class StagedAnalysis:
         stresses = (self._gather(lambda zone: zone.concrete_stress), self._gather(lambda zone: zone.tendon_stress))
         arrays = (self._forces, self._strain, *stresses, self._displacement, self._reaction)
         self._steps.append((stage, self._day, *(array.copy() for array in arrays)))
+
+
+def _inverse(matrices: Array) -> Array:
+    return np.asarray(np.linalg.inv(matrices), float)
 
 
 def _times(matrices: Array, vectors: Array) -> Array:

@@ -1,6 +1,6 @@
 """Takes the fibre model towards a load, and stops there, at the first limit, or where it cannot converge."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -23,6 +23,7 @@ _MOST_CUTS = 8
 
 @dataclass(frozen=True, eq=False)
 class Step:
+    stage: str
     state: FibreState
     ratios: Array  # (girder, bay)
     limit: str  # the nearest to being reached, and where
@@ -48,7 +49,9 @@ class Path:
 class Stepper:
     """Steps the load while the bridge is stiff, and the deflection once it is not."""
 
-    def __init__(self, path: Path, name: str, fibres: list[Fibres], stage: int, start: FibreState, target: Loading):
+    def __init__(
+        self, path: Path, name: str, fibres: list[Fibres], stage: int, start: FibreState, target: Loading
+    ) -> None:
         self._path, self._name, self._fibres, self._stage, self._target = path, name, fibres, stage, target
         self._first = len(path.steps)
         self._last = self._step(start)
@@ -64,7 +67,7 @@ class Stepper:
         ops.analysis("Static")
 
     def _step(self, state: FibreState) -> Step:
-        return Step(state, *worst_strain(self._path.model, self._fibres, state.strain))
+        return Step(self._name, state, *worst_strain(self._path.model, self._fibres, state.strain))
 
     def _note(self, text: str) -> None:
         self._path.log.append(f"{self._name}, at {self._last.state.load.weight / 1e3:.0f} kN: {text}")
@@ -145,5 +148,5 @@ class Stepper:
         if self._node is None or not weights or weights[-1] >= share * max(weights):
             return False
         peak = steps[index := self._first + int(np.argmax(weights))]
-        steps[index:] = [Step(peak.state, peak.ratios, PEAK, peak.x)]
+        steps[index:] = [replace(peak, limit=PEAK)]
         return True

@@ -70,7 +70,7 @@ def _statements(bridge: Bridge) -> Iterator[str]:
     if bridge.analysis.nonlinear:
         yield (
             "In the nonlinear route the girders follow design laws with full bond. Their torsion, the deck between"
-            " them and the diaphragms stay elastic, so a load factor above 1 counts on a deck that has not been checked."
+            " them and the diaphragms stay elastic, so the load factor counts on a deck that has not been checked."
         )
     if not (bridge.analysis.creep and bridge.analysis.shrinkage):
         yield "Creep or shrinkage is switched off, so losses of prestress and long-term effects are understated."
@@ -80,7 +80,7 @@ def _statements(bridge: Bridge) -> Iterator[str]:
 
 def _drawn_sections(results: BridgeResults) -> list[Section]:
     """Each zone at its station furthest from a bearing, and the first also at its end."""
-    sections = []
+    sections: list[Section] = []
     for zone in results.model.zones:
         stations = Stations(results, zone)
         section, distance = stations.section(len(results.history.day) - 1, True), stations.surroundings["to_support"]

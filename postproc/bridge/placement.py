@@ -139,7 +139,7 @@ def adverse_lengths(ends: Array, lines: Array) -> Array:
     """(..., bay, end): what each bay's ends take of a unit line load that covers only where `lines` are positive."""
     start, end = lines[..., 0], lines[..., 1]
     with np.errstate(all="ignore"):
-        crossing = np.nan_to_num(start / (start - end))
+        crossing = np.clip(np.nan_to_num(start / (start - end)), 0, 1)
     low, high = np.where(start > 0, 0.0, crossing), np.where(end > 0, 1.0, crossing)
     covered = (high - low) * (ends[:, 1] - ends[:, 0])
     middle = (low + high) / 2

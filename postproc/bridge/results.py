@@ -67,6 +67,7 @@ class Push:
     limit_girder: int
     limit_x: float
     design_step: int  # the step at the factored load, or -1 if it was not reached
+    stage: Annotated[NDArray[Any], Stored("step")]  # those of `History`, then traffic and overload
     load_factor: Annotated[Array, Stored("step")]  # the load carried, over the whole factored load
     deflection: Annotated[Array, Stored("step", "mm")]
     forces: Annotated[Array, Stored("step, girder, bay, end, force", _FORCES)]

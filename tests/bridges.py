@@ -1,0 +1,93 @@
+"""Bridges for tests: changed copies of small input files, and their analysis in this process."""
+
+import copy
+import json
+import tomllib
+
+import numpy as np
+
+from opsbridge._analysis.analyse import analyse
+from opsbridge._analysis.influence import influences
+from opsbridge._analysis.staged import StagedAnalysis
+from opsbridge.models.bridge.bridge import read_bridge
+from opsbridge.models.bridge.grid import mesh
+from opsbridge.models.bridge.model import Model
+from opsbridge.models.examples import example_path
+
+I33 = tomllib.loads(example_path("i33").read_text(encoding="utf-8"))
+TWO_SPAN = tomllib.loads(example_path("two-span").read_text(encoding="utf-8"))
+# A plain 300 × 600 beam, 10 m long, that neither creeps nor shrinks.
+BEAM = {
+    "materials": {
+        "c": {"type": "concrete", "fc": 40, "fci": 40, "Ec": 30000, "unit_weight": 25},
+        "deck": {"type": "concrete", "fc": 30, "fci": 30, "Ec": 24000, "unit_weight": 25},
+        "bar": {"type": "rebar", "fy": 400},
+        "strand": {"type": "strand", "fpu": 1860, "Ep": 200000, "relaxation": "none"},
+    },
+    "sections": {"beam": {"parts": [{"material": "c", "b": 300, "h": 600}]}},
+    "layout": {"spans": [10000]},
+    "girders": {"section": "beam", "count": 1},
+    "traffic": {"model": "HL-93", "roadway": 3000},
+    "analysis": {"creep": False, "shrinkage": False, "nonlinear": False},
+}
+
+
+def changed(base, **changes):
+    """`girders__count=3` sets that key, and None removes one."""
+    tables = copy.deepcopy(base)
+    for path, value in changes.items():
+        *parents, key = path.split("__")
+        table = tables
+        for parent in parents:
+            table = table[int(parent)] if isinstance(table, list) else table.setdefault(parent, {})
+        if value is None:
+            del table[key]
+        else:
+            table[key] = value
+    return tables
+
+
+def toml_of(tables):
+    def value(item):
+        if isinstance(item, dict):
+            return "{" + ", ".join(f"{json.dumps(key)} = {value(inner)}" for key, inner in item.items()) + "}"
+        return (
+            "[" + ", ".join(map(value, item)) + "]"
+            if isinstance(item, list)
+            else json.dumps(item).replace("NaN", "nan")
+        )
+
+    return "".join(f"{key} = {value(item)}\n" for key, item in tables.items())
+
+
+def saved(tables, folder):
+    path = folder / "bridge.toml"
+    path.write_text(toml_of(tables), encoding="utf-8")
+    return path
+
+
+def model_of(tables):
+    bridge = read_bridge(toml_of(tables), "bridge.toml")
+    return Model(bridge, mesh(bridge))
+
+
+def history_of(model):
+    return StagedAnalysis(model).run(lambda done: None)
+
+
+def influences_of(model):
+    staged = StagedAnalysis(model)
+    staged.run(lambda done: None)
+    return influences(model, staged.traffic_stiffness(), lambda done: None)
+
+
+def analysed(tables, folder):
+    """The path of its results."""
+    analyse(toml_of(tables), "bridge.toml", folder / "results.h5")
+    return folder / "results.h5"
+
+
+def bay_at(model, x):
+    """The bay that starts at x."""
+    (bay,) = np.flatnonzero(np.isclose(model.grid.ends[:, 0], x))
+    return bay
