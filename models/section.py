@@ -73,6 +73,7 @@ class Tendon:
     debond: float = 0.0  # length sleeved at the member's end
     fpj: Rows = math.nan  # at the jack, before seating or transfer
     fpt: Rows = math.nan  # here, just after seating or transfer
+    at_anchor: Rows = 0.0  # 1 at an anchor of its own; the end of the member is always taken as one
     stage: int = 0
 
     @property

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ._analysis.child import analyse_in_child
 from .models.bridge.bridge import read_bridge
+from .models.bridge.fit import build_model
 from .models.examples import file_or_example
 from .models.files import read_text
 from .postproc.assess import assess
@@ -26,7 +27,8 @@ def run(bridge: str | Path, out: str | Path, *, language: str = "en", progress: 
     """
     path = file_or_example(bridge)
     text = read_text(path)
-    bridge_options(read_bridge(text, str(path)), str(path))  # so that bad input leaves no trace
+    model = build_model(read_bridge(text, str(path)), str(path))  # so that bad input leaves no trace
+    bridge_options(model.bridge, str(path))
     Path(out).mkdir(parents=True, exist_ok=True)
     analyse_in_child(text, path.name, Path(out) / "results.h5", progress)
     return check(Path(out) / "results.h5", out, language=language, progress=progress)

@@ -12,7 +12,7 @@ from opsbridge.models.section import Section
 
 from .codes.record import Record
 
-Role = Literal["girder", "deck", "diaphragm", "tendon", "frp", "bearing", "other"]
+Role = Literal["girder", "deck", "diaphragm", "tendon", "frp", "bearing", "pier", "other"]
 CellType = Literal["wedge", "hexahedron", "tetra", "quad", "triangle", "line"]  # as meshio names and orders them
 
 

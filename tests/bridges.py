@@ -10,8 +10,7 @@ from opsbridge._analysis.analyse import analyse
 from opsbridge._analysis.influence import influences
 from opsbridge._analysis.staged import StagedAnalysis
 from opsbridge.models.bridge.bridge import read_bridge
-from opsbridge.models.bridge.grid import mesh
-from opsbridge.models.bridge.model import Model
+from opsbridge.models.bridge.fit import build_model
 from opsbridge.models.examples import example_path
 
 I33 = tomllib.loads(example_path("i33").read_text(encoding="utf-8"))
@@ -67,18 +66,21 @@ def saved(tables, folder):
 
 
 def model_of(tables):
-    bridge = read_bridge(toml_of(tables), "bridge.toml")
-    return Model(bridge, mesh(bridge))
+    return build_model(read_bridge(toml_of(tables), "bridge.toml"), "bridge.toml")
 
 
 def history_of(model):
     return StagedAnalysis(model).run(lambda done: None)
 
 
-def influences_of(model):
+def finished(model):
     staged = StagedAnalysis(model)
     staged.run(lambda done: None)
-    return influences(model, staged.traffic_stiffness(), lambda done: None)
+    return staged.finished_bridge()
+
+
+def influences_of(model):
+    return influences(finished(model), lambda done: None)
 
 
 def analysed(tables, folder):
@@ -88,6 +90,6 @@ def analysed(tables, folder):
 
 
 def bay_at(model, x):
-    """The bay that starts at x."""
+    """The bay that starts at x, which is also the first girder's element there."""
     (bay,) = np.flatnonzero(np.isclose(model.grid.ends[:, 0], x))
     return bay

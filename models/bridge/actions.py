@@ -6,7 +6,7 @@ from typing import Literal
 
 from opsbridge.models.demands import State
 
-from .tables import OwnVehicle, Traffic
+from .load_tables import OwnVehicle, Traffic
 
 LANE_WIDTH = 3600.0
 LANE_LOAD = 9.3
@@ -97,5 +97,5 @@ SERVICE_III = Combination("Service III", "service-iii", 0.8)
 FATIGUE_I = Combination("Fatigue I", "fatigue", 1.5)
 PERMANENT = Combination("Permanent", "permanent")
 TRANSFER = Combination("Transfer", "transfer")
-WET_DECK = Combination("Wet deck", "construction")
-WET_DECK_STRENGTH = Combination("Wet deck, factored", "strength", 0.0, STRENGTH_I.adverse, STRENGTH_I.relieving)
+CONSTRUCTION = Combination("Construction", "construction")
+CONSTRUCTION_STRENGTH = Combination("Construction, factored", "strength", 0.0, STRENGTH_I.adverse, STRENGTH_I.relieving)

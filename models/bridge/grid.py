@@ -1,6 +1,7 @@
-"""The grillage: rows of nodes across the girders, and the bays between successive rows.
+"""The grillage: rows of nodes across the girders, parallel to the supports, and the bays between successive rows.
 
-Arrays over the girders' elements are shaped (girder, bay, ...). Node k is in row k // girders.
+x is measured along the centre line, so a whole row has one x even when it is skew. Girder g's element in bay b
+is element g·bays + b of the structure, and its node in row r is node r·girders + g.
 """
 
 import math
@@ -9,11 +10,14 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from opsbridge.materials.law import Array
 
 from .bridge import Bridge
+from .segments import segment_bounds
+from .tables import Layout
+from .tendon_lines import tendon_lines
 
 Indices = NDArray[np.int64]
 SAME_PLACE = 20.0  # mm; a shorter element would only spoil the conditioning
@@ -22,13 +26,13 @@ SAME_PLACE = 20.0  # mm; a shorter element would only spoil the conditioning
 @dataclass(frozen=True, eq=False)
 class Grid:
     x: Array  # of each row; two rows share an x at a joint
-    unit: Indices  # of each row: its run of continuous spans
+    piece: Indices  # of each row
     y: Array  # of each girder
 
     @cached_property
     def bay_rows(self) -> Indices:
         """(bay, 2): the rows at each bay's ends."""
-        first = np.flatnonzero(np.diff(self.unit) == 0)
+        first = np.flatnonzero(np.diff(self.piece) == 0)
         return np.stack([first, first + 1], axis=1)
 
     @cached_property
@@ -45,9 +49,13 @@ class Grid:
         """(bay, 3): x at each bay's start, middle and end, where strains are followed."""
         return self.ends[:, :1] + self.lengths[:, None] * np.array([0, 0.5, 1])
 
+    @property
+    def middles(self) -> Array:
+        return self.points[:, 1]
+
     @cached_property
-    def bay_unit(self) -> Indices:
-        return self.unit[self.bay_rows[:, 0]]
+    def bay_piece(self) -> Indices:
+        return self.piece[self.bay_rows[:, 0]]
 
     @cached_property
     def nodes(self) -> Indices:
@@ -55,14 +63,14 @@ class Grid:
         return np.arange(len(self.x) * len(self.y)).reshape(len(self.x), -1)
 
     @cached_property
+    def elements(self) -> Indices:
+        """(girder, bay)."""
+        return np.arange(len(self.y) * len(self.lengths)).reshape(len(self.y), -1)
+
+    @cached_property
     def girder_nodes(self) -> Indices:
         """(girder, bay, 2)."""
         return np.moveaxis(self.nodes[self.bay_rows], 2, 0)
-
-    @cached_property
-    def cross_nodes(self) -> Indices:
-        """(row, gap between girders, 2): the strips of deck, with their diaphragms."""
-        return np.stack([self.nodes[:, :-1], self.nodes[:, 1:]], axis=2)
 
     @cached_property
     def tributary(self) -> Array:
@@ -73,9 +81,25 @@ class Grid:
     def shape(self) -> tuple[int, int]:
         return len(self.y), len(self.lengths)
 
-    def rows_at(self, unit: int, places: list[float]) -> Indices:
-        distance = np.abs(self.x - np.array(places)[:, None])
-        return np.where(self.unit == unit, distance, np.inf).argmin(axis=1)
+    def rows_at(self, places: ArrayLike, piece: int | None = None) -> Indices:
+        distance = np.abs(self.x - np.atleast_1d(places)[:, None])
+        return np.where((self.piece == piece) | (piece is None), distance, np.inf).argmin(axis=1)
+
+
+def in_space(layout: Layout, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Array:
+    """(..., 3): where a point of the bridge is, once it is skewed and curved."""
+    x, y, z = np.broadcast_arrays(*(np.asarray(value, float) for value in (x, y, z)))
+    along = x + y * math.tan(layout.skew)
+    if layout.radius is None:
+        return np.stack([along, y, z], axis=-1)
+    turn, radius = along / layout.radius, layout.radius - y
+    return np.stack([radius * np.sin(turn), layout.radius - radius * np.cos(turn), z], axis=-1)
+
+
+def heading(layout: Layout, x: ArrayLike, y: ArrayLike) -> Array:
+    """(..., 3): the direction of the road."""
+    turn = (np.asarray(x, float) + np.asarray(y, float) * math.tan(layout.skew)) / (layout.radius or math.inf)
+    return np.stack([np.cos(turn), np.sin(turn), np.zeros_like(turn)], axis=-1)
 
 
 def girder_name(girder: int) -> str:
@@ -89,37 +113,46 @@ def diaphragm_places(bridge: Bridge, bearings: list[float]) -> list[float]:
 
 def critical_distance(bridge: Bridge) -> float:
     """0.72 h, the least that dv can be: a section this far from a bearing can stand as the critical one for shear."""
-    return 0.72 * (bridge.girder_section.depth + (bridge.deck.thickness if bridge.deck else 0))
+    depth = min(bridge.section(name).depth for name in bridge.girder_section_names)
+    return 0.72 * (depth + (bridge.deck.thickness if bridge.deck else 0))
 
 
 def mesh(bridge: Bridge) -> Grid:
-    rows = [_rows(bridge, bearings) for bearings in bridge.units]
+    changes = _changes(bridge)
+    rows = [_rows(bridge, *piece, changes) for piece in zip(bridge.pieces, bridge.piece_ends, strict=True)]
     count = bridge.girders.count
     y = (np.arange(count) - (count - 1) / 2) * (bridge.girders.spacing or 0.0)
-    return Grid(np.concatenate(rows), np.repeat(np.arange(len(rows)), [len(unit) for unit in rows]), y)
+    return Grid(np.concatenate(rows), np.repeat(np.arange(len(rows)), [len(piece) for piece in rows]), y)
 
 
-def _rows(bridge: Bridge, bearings: list[float]) -> Array:
+def _changes(bridge: Bridge) -> list[float]:
+    """Every x at which a section, a tendon, a load or a stage starts, turns or stops."""
+    built = [stretch for stage in bridge.stages for stretch in (*stage.erect, *stage.cast, *stage.deck)]
+    return [
+        *(x for stretch in (*built, *bridge.damage, *bridge.strengthening) for x in stretch.x or ()),
+        *segment_bounds(bridge),
+        *(prop.x for prop in bridge.props),
+        *(x for line in tendon_lines(bridge) for x in line.landmarks),
+        *(x for load in bridge.loads for x in load.x),
+    ]
+
+
+def _rows(bridge: Bridge, bearings: list[float], ends: tuple[float, float], changes: list[float]) -> Array:
     """Rows wherever something changes or is checked, whatever the element length, and evenly between those."""
-    spans, prestress = list(pairwise(bearings)), bridge.girders.prestress
-    start, end = bearings[0] - bridge.girders.overhang, bearings[-1] + bridge.girders.overhang
-    transfer, critical = prestress.transfer_length if prestress else 0.0, critical_distance(bridge)
+    spans, critical = list(pairwise(bearings)), critical_distance(bridge)
     wanted = [
         *bearings,
-        start,
-        end,
-        *(x for stretch in (*bridge.damage, *bridge.strengthening) for x in stretch.x or ()),
+        *ends,
+        *changes,
         *diaphragm_places(bridge, bearings),
         *(x for left, right in spans for x in (left + critical, right - critical)),
-        start + transfer,
-        end - transfer,
     ]
     tenths = [(left + k * (right - left) / 10, (right - left) / 200) for left, right in spans for k in range(1, 10)]
     fixed: list[float] = []
     for x, clearance in [(x, SAME_PLACE) for x in wanted] + tenths:
-        if start <= x <= end and all(abs(x - other) >= clearance for other in fixed):
+        if ends[0] <= x <= ends[1] and all(abs(x - other) >= clearance for other in fixed):
             fixed.append(x)
-    rows = [np.array([start])]
+    rows = [np.array([ends[0]])]
     for left, right in pairwise(sorted(fixed)):
         span = next((b - a for a, b in spans if left < b), spans[-1][1] - spans[-1][0])
         count = math.ceil((right - left) / (bridge.analysis.element_length or span / 40) - 1e-6)

@@ -1,9 +1,6 @@
-"""Loads on the grillage.
+"""Loads on the structure."""
 
-Section forces are (N, V, T, M): tension and sagging positive, V = dM/dx, and T about +x on a face that looks
-along +x. A node's forces and movements are along x, along z, about x and about y.
-"""
-
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -12,22 +9,23 @@ import shapely
 
 from opsbridge.materials.law import Array
 
-from .grid import Grid
+from .assembly import diaphragm_rows, strip_phases
+from .load_tables import Load
 from .model import Model
+from .shares import band_shares, girder_shares
+from .structure import MZ, UP, VY, M, N, Structure, T, V
 
-N, V, T, M = range(4)
-# From the section forces at an element's (start, end) to the forces that its nodes put on it, and back.
-END_SIGNS = np.array([[-1.0, 1.0, -1.0, 1.0], [1.0, -1.0, 1.0, -1.0]])
+_SIDES = np.array([1.0, -1.0])
 
 
 @dataclass(frozen=True, eq=False)
 class Loading:
-    clamped: Array  # (girder, bay, end, 4): the section forces that it causes while every node is held
-    nodal: Array  # (node, 4): loads on the nodes themselves
+    clamped: Array  # (beam, end, 6): the section forces that it causes while every node is held
+    nodal: Array  # (node, 6): loads on the nodes themselves, along and about the global axes
 
     @classmethod
-    def none(cls, grid: Grid) -> Self:
-        return cls(np.zeros((*grid.shape, 2, 4)), np.zeros((grid.nodes.size, 4)))
+    def none(cls, structure: Structure) -> Self:
+        return cls(np.zeros((len(structure.beams), 2, 6)), np.zeros((len(structure.points), 6)))
 
     def __add__(self, other: "Loading") -> "Loading":
         return Loading(self.clamped + other.clamped, self.nodal + other.nodal)
@@ -35,79 +33,115 @@ class Loading:
     def __mul__(self, factor: float) -> "Loading":
         return Loading(self.clamped * factor, self.nodal * factor)
 
-    def on_nodes(self, grid: Grid) -> Array:
-        return self.nodal - assemble(grid, grid.girder_nodes, self.clamped * END_SIGNS)
+    def on_nodes(self, structure: Structure) -> Array:
+        return self.nodal - structure.on_nodes(structure.beam_nodes, structure.end_forces(self.clamped))
 
-    @property
-    def weight(self) -> float:
+    def weight(self, structure: Structure) -> float:
         """The whole downward load."""
-        return float((self.clamped[..., 0, V] - self.clamped[..., 1, V]).sum() - self.nodal[:, V].sum())
+        return float(-self.on_nodes(structure)[:, 2].sum())
 
 
-def assemble(grid: Grid, nodes: np.ndarray, forces: Array) -> Array:
-    """Sums the forces at elements' ends by node."""
-    total = np.zeros((grid.nodes.size, 4))
-    np.add.at(total, nodes.ravel(), forces.reshape(-1, 4))
-    return total
+def uniform(structure: Structure, per_length: Array) -> Loading:
+    """A load (beam, 3) along the global axes, on each beam's whole length."""
+    loading, length = Loading.none(structure), structure.lengths[:, None]
+    along, across, up = np.einsum("eij,ej->ie", structure.axes, per_length)[..., None] * length
+    loading.clamped[..., N] = along / 2 * _SIDES
+    loading.clamped[..., VY], loading.clamped[..., MZ] = across / 2 * _SIDES, -across * length / 12
+    loading.clamped[..., V], loading.clamped[..., M] = -up / 2 * _SIDES, up * length / 12
+    return loading
 
 
-def girder_shares(girders: Array, y: Array) -> Array:
-    """(..., girder, 2): the force, and the force times its lever, that a unit load at each y puts on each girder.
+def _share_forces(model: Model) -> Array:
+    """(share, 6): the section forces at a girder element's start for each of `girder_shares` just inside it.
 
-    These are the end forces of a strip of deck held by the girders either side, or of an overhang.
+    At its end they have the other sign. A lever lies along its row, so on a skew deck it bends the girder too.
     """
-    y = np.asarray(y, float)
-    shares = np.zeros((y.size, len(girders), 2))
-    place, each = y.ravel(), np.arange(y.size)
-    inside = np.clip(place, girders[0], girders[-1])
-    if len(girders) == 1:
-        shares[:, 0, 0] = 1
+    forces = np.zeros((2, 6))
+    forces[0, V], forces[1, T], forces[1, M] = 1, -1, -math.tan(model.bridge.layout.skew)
+    return forces
+
+
+def share_jumps(model: Model) -> Array:
+    """What passes through the element on its way to the node. Between girders, the deck takes a lever straight there."""
+    return _share_forces(model) * np.array([[1], [len(model.grid.y) == 1]])
+
+
+def from_shares(model: Model, shares: Array) -> Loading:
+    """Downward loads within the bays, already split between each bay's ends: (girder, bay, end, share)."""
+    through, direct = Loading.none(model.structure), Loading.none(model.structure)
+    through.clamped[model.grid.elements] = shares @ share_jumps(model) * _SIDES[:, None]
+    direct.clamped[model.grid.elements] = shares @ (_share_forces(model) - share_jumps(model)) * _SIDES[:, None]
+    return Loading(through.clamped, direct.on_nodes(model.structure))
+
+
+def node_shares(model: Model) -> Array:
+    """(row, girder, share, 6): each of `girder_shares`, as a downward load on a node of the deck."""
+    grid, structure = model.grid, model.structure
+    unit = np.zeros((*grid.nodes.shape, 2, 6))
+    for share, forces in enumerate(_share_forces(model)):
+        at_ends = -structure.end_forces(np.broadcast_to(forces * _SIDES[:, None], (len(structure.beams), 2, 6)))
+        count = grid.elements.size
+        totals = structure.on_nodes(structure.beam_nodes[:count], at_ends[:count])[grid.nodes]
+        unit[:, :, share] = totals / np.bincount(grid.bay_rows.ravel())[:, None, None]
+    return unit
+
+
+def applied(model: Model, load: Load) -> Loading:
+    """One of the file's `[[loads]]`."""
+    grid, structure, curvature = model.grid, model.structure, 1 / (model.bridge.layout.radius or math.inf)
+    if load.force:
+        loading, rows = Loading.none(structure), grid.rows_at(load.x)
+        shares = load.force * girder_shares(grid.y, np.array(load.y)).sum(axis=0)
+        np.add.at(loading.nodal, grid.nodes[rows], np.einsum("gs,rgsk->rgk", shares, node_shares(model)[rows]))
+        return loading
+    if load.pressure:
+        left, right = load.y or model.bridge.traffic.edges
+        per_x = load.pressure * (right - left) * (1 - curvature * (left + right) / 2) * band_shares(grid.y, left, right)
     else:
-        left = np.minimum(np.searchsorted(girders, inside, side="right"), len(girders) - 1) - 1
-        gap = girders[left + 1] - girders[left]
-        u = (inside - girders[left]) / gap
-        shares[each, left] = np.stack([1 - 3 * u**2 + 2 * u**3, gap * u * (1 - u) ** 2], axis=1)
-        shares[each, left + 1] = np.stack([3 * u**2 - 2 * u**3, -gap * u**2 * (1 - u)], axis=1)
-    shares[each, np.where(place < inside, 0, -1), 1] += place - inside
-    return shares.reshape(*y.shape, len(girders), 2)
+        y = np.array(load.y)
+        per_x = np.einsum("y,ygs->gs", (load.line or 0) * (1 - curvature * y), girder_shares(grid.y, y))
+    start, end = load.x or (-math.inf, math.inf)
+    in_bays = per_x[:, None] * (grid.lengths * ((start < grid.middles) & (grid.middles < end)))[:, None]
+    per_length = np.zeros((len(structure.beams), 3))
+    per_length[grid.elements, 2] = -in_bays[..., 0] / structure.lengths[grid.elements]
+    return uniform(structure, per_length) + from_shares(model, np.stack([in_bays * (0, 0.5)] * 2, axis=2))
 
 
-def band_shares(girders: Array, left: float, right: float) -> Array:
-    """`girder_shares` of a unit load spread evenly from `left` to `right`."""
-    edges = np.concatenate([[left], girders[(girders > left) & (girders < right)], [right]])
-    middles, halves = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
-    gauss = middles + halves * np.array([[-1], [1]]) / np.sqrt(3)  # exact, as the shares are cubic between girders
-    return np.einsum("p,qpgc->gc", halves, girder_shares(girders, gauss)) / (right - left)
-
-
-def from_shares(grid: Grid, shares: Array) -> Loading:
-    """Downward loads within the bays, already split between each bay's ends: (girder, bay, end, 2)."""
-    loading, sides = Loading.none(grid), np.array([1.0, -1.0])
-    loading.clamped[..., V] = shares[..., 0] * sides
-    loading.clamped[..., T] = -shares[..., 1] * sides
-    return loading
-
-
-def _along_girders(grid: Grid, per_length: Array) -> Loading:
-    """Uniform loads, (girder, bay or 1, 2) in the terms of `girder_shares`."""
-    per_length = np.broadcast_to(per_length, (*grid.shape, 2))
-    half = per_length * grid.lengths[:, None] / 2
-    loading = from_shares(grid, np.stack([half, half], axis=2))
-    loading.clamped[..., M] = (-per_length[..., 0] * grid.lengths**2 / 12)[..., None]
-    return loading
-
-
-def pour_weight(model: Model, stage: int) -> Loading:
-    """The concrete of one stage. Each girder carries its own width of a wet deck, braced against twisting."""
-    per_length = np.zeros((*model.grid.shape, 2))
+def stage_weight(model: Model, stage: int) -> Loading:
+    """The concrete that this stage erects or casts. Each girder carries its own width of a wet deck."""
+    structure, grid = model.structure, model.grid
+    per_length = np.zeros(len(structure.beams))
     for zone in model.zones:
-        parts = [part for part in zone.section.parts if part.stage == stage]
-        per_length[*zone.at, 0] = sum(part.polygon.area * part.material.unit_weight for part in parts)
-    loading = _along_girders(model.grid, per_length)
-    if model.bridge.diaphragms and stage == model.deck_stage:
-        nodes = model.grid.cross_nodes[model.diaphragm_rows].ravel()
-        np.add.at(loading.nodal[:, V], nodes, -_diaphragm_weight(model) / 2)
+        parts = [part for part in zone.section.parts if zone.pours[part.stage].joins // 2 == stage]
+        per_length[zone.elements] = sum(part.polygon.area * part.material.unit_weight for part in parts)
+    acting = np.isin(np.arange(len(per_length)), structure.acting_beams(2 * stage))
+    loading = uniform(structure, -np.outer(per_length * acting, UP))
+    for element in np.flatnonzero(per_length * ~acting):
+        _hang(model, loading, int(element), per_length[element] * structure.lengths[element], 2 * stage)
+    if model.bridge.diaphragms:
+        rows = diaphragm_rows(model.bridge, grid)
+        halves = (strip_phases(model.sequence)[rows] // 2 == stage) * _diaphragm_weight(model) / 2
+        loading.nodal[grid.nodes[rows], 2] -= np.pad(halves, ((0, 0), (0, 1))) + np.pad(halves, ((0, 0), (1, 0)))
     return loading
+
+
+def _hang(model: Model, loading: Loading, element: int, weight: float, phase: int) -> None:
+    """A wet element hangs from the nearest hard concrete on either side of it, or on one side."""
+    grid, points = model.grid, model.structure.coordinates
+    girder, bay = divmod(element, grid.shape[1])
+    hard = model.structure.acting_nodes(phase)[grid.nodes[:, girder]] & (grid.piece == grid.bay_piece[bay])
+    before, after = (
+        np.flatnonzero(hard & (grid.x < grid.middles[bay])),
+        np.flatnonzero(hard & (grid.x > grid.middles[bay])),
+    )
+    rows = np.concatenate([before[-1:], after[:1]])
+    nodes = grid.nodes[rows, girder]
+    if len(rows) == 2:
+        share = np.interp(grid.middles[bay], grid.x[rows], (0, 1))
+        loading.nodal[nodes, 2] -= weight * np.array([1 - share, share])
+    else:
+        arm = points[model.structure.beam_nodes[element]].mean(axis=0) - points[nodes[0]]
+        loading.nodal[nodes[0]] -= weight * np.concatenate([UP, np.cross(arm, UP)])
 
 
 def diaphragm_panel(model: Model) -> shapely.Geometry:
@@ -122,16 +156,11 @@ def diaphragm_panel(model: Model) -> shapely.Geometry:
 def _diaphragm_weight(model: Model) -> float:
     diaphragms = model.bridge.diaphragms
     assert diaphragms
-    return float(diaphragm_panel(model).area * diaphragms.b * model.bridge.material(diaphragms.material).unit_weight)
+    volume = diaphragm_panel(model).area * diaphragms.b / math.cos(model.bridge.layout.skew)
+    return float(volume * model.bridge.material(diaphragms.material).unit_weight)
 
 
-def finishes(model: Model, kind: str) -> Loading:
-    """The file's `[[loads]]` of one kind."""
-    girders, per_length = model.grid.y, np.zeros((len(model.grid.y), 2))
-    for load in (load for load in model.bridge.loads if load.kind == kind):
-        if load.line:
-            per_length += load.line * girder_shares(girders, np.array(load.y)).sum(axis=0)
-        elif load.pressure:
-            left, right = load.y or model.bridge.traffic.edges
-            per_length += load.pressure * (right - left) * band_shares(girders, left, right)
-    return _along_girders(model.grid, per_length[:, None])
+def stage_loads(model: Model, stage: int, kind: str) -> Loading:
+    """The change in the file's `[[loads]]` of one kind."""
+    changes = (applied(model, load) * sign for load, sign in model.sequence.loads(stage) if load.kind == kind)
+    return sum(changes, Loading.none(model.structure))

@@ -1,68 +1,109 @@
-"""The tendons of a girder, sampled along it."""
+"""The tendons as they lie in the girders' elements."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator, make_interp_spline
 
 from opsbridge.materials.law import Array
 
 from .bridge import Bridge
 from .friction import seated_stress
-from .grid import Grid
+from .grid import SAME_PLACE, Grid, Indices
+from .tendon_lines import TendonLine, tendon_lines
 
 _FRICTION_POINTS = 401
+_INSIDE = 1e-3  # mm into an element, so that its ends take its own side of a kink
 
 
 @dataclass(frozen=True, eq=False)
-class TendonPaths:
-    """Each array is (bay, point, tendon)."""
+class LaidTendon:
+    """A line in one girder. Its arrays are (element, point), in the coordinates of each element's own section."""
 
+    line: TendonLine
+    elements: Indices
     y: Array
     z: Array
     slope: Array
     radius: Array
-    length: Array
     stress: Array  # after friction and set, or before release; the concrete's shortening comes from the analysis
+    at_anchor: Array
+    length: float
+    hinges: int  # the piers that it passes over
+
+    @property
+    def slides(self) -> bool:
+        return self.line.stressing.bond in ("unbonded", "external")
 
 
-def tendon_paths(bridge: Bridge, grid: Grid) -> TendonPaths:
-    prestress = bridge.girders.prestress
-    if prestress is None:
-        return TendonPaths(*[np.zeros((*grid.points.shape, 0))] * 6)
-    overhang = bridge.girders.overhang
-    anchors = np.array([(unit[0] - overhang, unit[-1] + overhang) for unit in bridge.units])
-    start, end = (anchors[grid.bay_unit, side, None, None] for side in (0, 1))
-    half = (end - start) / 2
-    from_start = grid.points[..., None] - start
-    u = from_start / half - 1
-    y_mid, z_mid, y_end, z_end = (
-        np.array([getattr(tendon, key) for tendon in prestress.tendons]) for key in ("y_mid", "z_mid", "y_end", "z_end")
+@dataclass(frozen=True, eq=False)
+class Tendons:
+    """An element holds its tendons in slots, in their order of stressing, which is also that of its section's."""
+
+    laid: list[LaidTendon]
+    slots: list[Indices]  # for each laid tendon: its slot in each of its elements
+    shape: tuple[int, int]  # elements of the whole structure, and slots
+    _gathered: dict[str, Array] = field(default_factory=dict, repr=False)
+
+    def by_slot(self, values: list[Array]) -> Array:
+        """(element, point, slot), from each laid tendon's values."""
+        gathered = np.zeros((self.shape[0], 3, self.shape[1]))
+        for tendon, slots, value in zip(self.laid, self.slots, values, strict=True):
+            gathered[tendon.elements, :, slots] = value
+        return gathered
+
+    def of(self, name: str) -> Array:
+        """A field of `LaidTendon`, by slot."""
+        if name not in self._gathered:
+            self._gathered[name] = self.by_slot([getattr(tendon, name) for tendon in self.laid])
+        return self._gathered[name]
+
+
+def lay_tendons(bridge: Bridge, grid: Grid, depths: Array, elements: int) -> Tendons:
+    """`depths` (girder, bay) are those of the girders' own sections."""
+    laid, slots, used = [], [], np.zeros(elements, np.int64)
+    for line in tendon_lines(bridge):
+        bays = np.flatnonzero((line.extent[0] < grid.middles) & (grid.middles < line.extent[1]))
+        for girder in np.flatnonzero(line.girders) if len(bays) else ():
+            laid.append(_lay(bridge, line, grid.elements[girder, bays], grid.points[bays], depths[girder, bays]))
+            slots.append(used[laid[-1].elements].copy())
+            used[laid[-1].elements] += 1
+    return Tendons(laid, slots, (elements, int(used.max())))
+
+
+def _lay(bridge: Bridge, line: TendonLine, elements: Indices, points: Array, depths: Array) -> LaidTendon:
+    stressing, middles = line.stressing, points[:, 1]
+    # A tendon in the concrete follows the soffit that it is measured from. An external one runs straight.
+    follows = not line.below_top and stressing.bond != "external"
+    levels = -line.z if line.below_top else line.z if follows else line.z - np.interp(line.x, middles, depths)
+    across, up = (
+        PchipInterpolator(line.x, values) if line.smooth else make_interp_spline(line.x, values, k=1)
+        for values in (line.y, levels)
     )
-    z = z_mid + (z_end - z_mid) * u**2
-    sag = np.hypot(y_end - y_mid, z_end - z_mid)  # each parabola lies in one inclined plane
-    with np.errstate(divide="ignore"):
-        radius = half**2 / (2 * sag)
+    soffit_slope = -np.gradient(depths, middles) if follows and len(middles) > 1 else np.zeros_like(middles)
 
-    stress = np.empty_like(z)
-    if prestress.bond == "pretensioned":
-        to_end = half * (1 - np.abs(u))
-        stress[:] = prestress.jack * (
-            np.minimum(to_end / prestress.transfer_length, 1) if prestress.transfer_length else 1
-        )
+    def slopes(x: Array) -> tuple[Array, Array]:
+        return across(x, 1), up(x, 1) + np.interp(x, middles, soffit_slope)
+
+    inside = points + np.array([_INSIDE, 0, -_INSIDE])
+    in_plan = 1 / (bridge.layout.radius or math.inf)
+    if stressing.bond == "pretensioned":
+        bonded = np.minimum(points - line.extent[0], line.extent[1] - points)
+        share = np.clip(bonded / stressing.transfer_length, 0, 1) if stressing.transfer_length else np.ones_like(points)
+        stress = stressing.jack * share
     else:
-        Ep = bridge.material(prestress.material).Ep
-        for unit, length in enumerate(anchors[:, 1] - anchors[:, 0]):
-            bays, x = grid.bay_unit == unit, np.linspace(0, length, _FRICTION_POINTS)
-            for k, depth in enumerate(sag):
-                angle = np.arctan(8 * depth * (x - length / 2) / length**2)
-                seating = (prestress.friction, prestress.wobble, prestress.anchor_set, Ep, prestress.jack_from)
-                along = seated_stress(x, angle - angle[0], prestress.jack, *seating)
-                stress[bays, :, k] = np.interp(from_start[bays, :, 0], x, along)
-    return TendonPaths(
-        y=y_mid + (y_end - y_mid) * u**2,
-        z=z,
-        slope=2 * (z_end - z_mid) * u / half,
-        radius=np.broadcast_to(radius, z.shape),
-        length=np.broadcast_to(2 * half, z.shape),
-        stress=stress,
-    )
+        kinks = (line.x[1:-1, None] + np.array([-0.5, 0.5]) * _INSIDE).ravel()
+        x = np.unique(np.concatenate([np.linspace(line.x[0], line.x[-1], _FRICTION_POINTS), kinks]))
+        sideways, upwards = np.arctan(slopes(x))
+        angle = np.concatenate([[0], np.cumsum(np.hypot(np.diff(sideways + x * in_plan), np.diff(upwards)))])
+        Ep = bridge.material(stressing.material).Ep
+        seating = (stressing.jack, stressing.friction, stressing.wobble, stressing.anchor_set, Ep, stressing.jack_from)
+        stress = np.interp(inside, x, seated_stress(x, angle, *seating))
+    with np.errstate(divide="ignore"):
+        radius = 1 / np.hypot(across(inside, 2) + in_plan, up(inside, 2))
+    z = up(points) + (0 if follows else depths[:, None])
+    at_anchor = (np.abs(points[..., None] - line.x[[0, -1]]).min(axis=-1) < SAME_PLACE).astype(float)
+    hinges = sum(line.x[0] < x < line.x[-1] for piece in bridge.pieces for x in piece[1:-1])
+    path = (across(points), z, slopes(inside)[1], np.where(radius > 1e9, np.inf, radius))
+    return LaidTendon(line, elements, *path, stress, at_anchor, float(np.ptp(line.x)), int(hinges))

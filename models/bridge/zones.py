@@ -1,8 +1,9 @@
-"""The girders' cross-sections: one zone for each flange width, state of damage and FRP."""
+"""The cross-sections of the members that are checked: one zone for the elements that share one, and its history."""
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cache
+from typing import Any, Literal
 
 import numpy as np
 from shapely import box
@@ -13,22 +14,36 @@ from opsbridge.models.section_build import build_frp
 
 from .bridge import Bridge
 from .grid import Grid, Indices
+from .segments import Blend
+from .sequence import Sequence
 from .tables import Damage, Deck, Strengthening
+from .tendon_lines import TendonLine
+from .tendons import Tendons
+
+Role = Literal["girder", "cap", "column"]
+
+
+@dataclass(frozen=True)
+class Pour:
+    joins: int  # a phase of the `Sequence`
+    cast: float
+    first_loading: float
 
 
 @dataclass(frozen=True, eq=False)
 class Zone:
-    """The elements that share a section. Its tendons' places and stresses vary, and are NaN here."""
+    """The section's axis is on the elements' nodes. Its tendons' places and stresses vary, and are NaN here."""
 
     section: Section
-    girder: Indices
-    bay: Indices
-    frp_extents: tuple[tuple[float, float], ...]  # x from and to, for each of the section's FRP layers
+    role: Role
+    elements: Indices
+    pours: tuple[Pour, ...]  # by the `stage` of the section's parts and bars
+    stressed: tuple[int, ...] = ()  # the stage of the sequence in which each of the section's tendons is
+    frp_extents: tuple[tuple[float, float], ...] = ()  # x from and to, for each of its FRP layers
 
-    @property
-    def at(self) -> tuple[Indices, Indices]:
-        """Indexes an array shaped (girder, bay, ...)."""
-        return self.girder, self.bay
+    def pour_at(self, phase: int) -> int:
+        """The last pour that acts, or -1."""
+        return sum(pour.joins <= phase for pour in self.pours) - 1
 
 
 def flange_edges(bridge: Bridge, grid: Grid) -> Any:
@@ -37,48 +52,68 @@ def flange_edges(bridge: Bridge, grid: Grid) -> Any:
     return np.concatenate([[-half], (grid.y[:-1] + grid.y[1:]) / 2, [half]])
 
 
-def build_zones(bridge: Bridge, grid: Grid) -> list[Zone]:
-    widths = np.diff(flange_edges(bridge, grid)).round(6)
-    members: dict[tuple[float, tuple[Damage, ...], tuple[Strengthening, ...]], list[tuple[int, int]]] = {}
-    for girder, bay in np.ndindex(grid.shape):
-        x = grid.points[bay, 1]
-        damage = tuple(stretch for stretch in bridge.damage if stretch.covers(girder, x))
-        works = tuple(stretch for stretch in bridge.strengthening if stretch.covers(girder, x))
-        members.setdefault((float(widths[girder]), damage, works), []).append((girder, bay))
+def node_level(bridge: Bridge) -> float:
+    """The centroid of the typical girder with its flange."""
+    width = bridge.deck.width / bridge.girders.count if bridge.deck else 0.0
+    return gross_centroid(_with_flange(bridge.girder_section, bridge, width).parts)[1]
 
-    girder_section = replace(bridge.girder_section, tendons=_tendons(bridge))
-    typical = _with_flange(girder_section, bridge, float(widths.mean()))
-    axis = (0.0, gross_centroid(typical.parts)[1])  # one level for all, which is that of the nodes
+
+def girder_zones(sequence: Sequence, blends: list[list[Blend]], tendons: Tendons) -> list[Zone]:
+    bridge, grid = sequence.bridge, sequence.grid
+    widths = np.diff(flange_edges(bridge, grid)).round(6)
+    works = [work for work in bridge.strengthening if not work.piers]
+    covered = [[stretch.covers(len(grid.y), grid.middles) for stretch in kind] for kind in (bridge.damage, works)]
+    lines: dict[int, TendonLine] = {}
+    held: list[list[tuple[int, int]]] = [[] for _ in range(grid.elements.size)]
+    for tendon in tendons.laid:
+        lines[tendon.line.order], stage = tendon.line, sequence.stressing(tendon.line, tendon.elements)
+        for element in tendon.elements:
+            held[element].append((tendon.line.order, stage))
+
+    members: dict[tuple[Any, ...], list[int]] = {}
+    for at, element in np.ndenumerate(grid.elements):
+        timing = zip(*(array[at].tolist() for array in vars(sequence.pours).values()), strict=True)
+        damage, strengthening = (tuple(k for k, mask in enumerate(masks) if mask[at]) for masks in covered)
+        key = (blends[at[0]][at[1]], float(widths[at[0]]), tuple(timing), tuple(held[element]), damage, strengthening)
+        members.setdefault(key, []).append(int(element))
+
+    below_top, section_of = bridge.girder_section.top - node_level(bridge), cache(lambda mix: mix.section(bridge))
     zones = []
-    for (width, damage, works), elements in members.items():
-        section = _with_flange(girder_section, bridge, width)
-        for stretch in damage:
-            section = _as_found(section, stretch)
-        layers = [(layer, work.x or (-math.inf, math.inf)) for work in works for layer in work.frp]
-        frp = tuple(build_frp(layer, bridge.material(layer.material), section.bottom) for layer, _ in layers)
-        girders, bays = np.array(elements).T
-        zones.append(Zone(replace(section, axis=axis, frp=frp), girders, bays, tuple(extent for _, extent in layers)))
+    for (mix, width, timing, tendons_held, damage, strengthening), elements in members.items():
+        own = section_of(mix)
+        section = replace(
+            _with_flange(own, bridge, width),
+            axis=(0.0, own.top - below_top),
+            tendons=tuple(_tendon(bridge, lines[order]) for order, _ in tendons_held),
+        )
+        for index in damage:
+            section = _as_found(section, bridge.damage[index])
+        pours = tuple(Pour(*pour) for pour in timing[: 1 + max(part.stage for part in section.parts)])
+        zone = Zone(section, "girder", np.array(elements), pours, tuple(stage for _, stage in tendons_held))
+        zones.append(strengthened(zone, bridge, [works[index] for index in strengthening]))
     return zones
 
 
-def _tendons(bridge: Bridge) -> tuple[Tendon, ...]:
-    prestress, unknown = bridge.girders.prestress, math.nan
-    if prestress is None:
-        return ()
-    return tuple(
-        Tendon(
-            bridge.material(prestress.material),
-            tendon.area,
-            unknown,
-            unknown,
-            prestress.bond,
-            fpe=unknown,
-            strain=unknown,
-            duct=prestress.duct or unknown,
-            diameter=prestress.diameter,
-            fpj=prestress.jack,
-        )
-        for tendon in prestress.tendons
+def strengthened(zone: Zone, bridge: Bridge, works: list[Strengthening]) -> Zone:
+    layers = [(layer, work.x or (-math.inf, math.inf)) for work in works for layer in work.frp]
+    frp = tuple(build_frp(layer, bridge.material(layer.material), zone.section.bottom) for layer, _ in layers)
+    return replace(zone, section=replace(zone.section, frp=frp), frp_extents=tuple(extent for _, extent in layers))
+
+
+def _tendon(bridge: Bridge, line: TendonLine) -> Tendon:
+    stressing, unknown = line.stressing, math.nan
+    return Tendon(
+        bridge.material(stressing.material),
+        line.area,
+        unknown,
+        unknown,
+        stressing.bond,
+        fpe=unknown,
+        strain=unknown,
+        duct=stressing.duct or unknown,
+        diameter=stressing.diameter,
+        debond=line.debond,
+        fpj=stressing.jack,
     )
 
 

@@ -7,8 +7,7 @@ from pathlib import Path
 from opsbridge._opensees import opensees
 from opsbridge.models.bridge.actions import FATIGUE, HL93, own_traffic
 from opsbridge.models.bridge.bridge import read_bridge
-from opsbridge.models.bridge.grid import mesh
-from opsbridge.models.bridge.model import Model
+from opsbridge.models.bridge.fit import build_model
 from opsbridge.postproc.bridge.envelopes import envelope, traffic_deflection
 from opsbridge.postproc.bridge.feeding import bridge_options
 from opsbridge.postproc.bridge.governing import governing_arrangements
@@ -25,14 +24,14 @@ Progress = Callable[[str, float], None]  # a task, and the share of it that is d
 
 def analyse(text: str, source: str, path: Path, progress: Progress = lambda task, done: None) -> None:
     bridge = read_bridge(text, source)
-    model, options = Model(bridge, mesh(bridge)), bridge_options(bridge, source)
+    model, options = build_model(bridge, source), bridge_options(bridge, source)
     with create(path, "bridge", opensees().version()) as file:
         write_model(file, text, source, model)
         staged = StagedAnalysis(model)
         history = staged.run(partial(progress, "Stages and time"))
         write_group(file, "history", history)
 
-        surfaces = influences(model, staged.traffic_stiffness(), partial(progress, "Influence surfaces"))
+        surfaces = influences(staged.finished_bridge(), partial(progress, "Influence surfaces"))
         progress("Traffic envelopes", 0.0)
         vehicles = [envelope(surfaces, own_traffic(table)) for table in bridge.traffic.vehicles]
         design, fatigue = envelope(surfaces, HL93), envelope(surfaces, FATIGUE, targets=2)

@@ -7,11 +7,12 @@ import numpy as np
 from opsbridge.materials import Concrete, Uhpc
 from opsbridge.materials.law import Array
 from opsbridge.models.bridge.bridge import Bridge
+from opsbridge.models.bridge.zones import Pour
 
 
 @dataclass(frozen=True)
 class Interval:
-    """Days since the girders were cast. A stage is an interval of no length."""
+    """Between two days of the schedule. A stage is an interval of no length."""
 
     start: float
     end: float
@@ -28,18 +29,17 @@ class Ageing:
 
     material: Concrete | Uhpc
     bridge: Bridge = field(repr=False)
-    stage: int
+    pour: Pour
     volume_to_surface: float
 
     def _age(self, day: float | Array) -> Array:
-        return np.asarray(day, float) - (self.bridge.schedule.deck if self.stage else 0.0)
+        return np.asarray(day, float) - self.pour.cast
 
     def compliance(self, day: float, loaded: float | Array) -> Array:
         """The strain on `day` under a unit stress from each of the days `loaded`."""
         loaded_at = self._age(loaded)
-        first_loading = 1.0 if self.stage else self.bridge.schedule.stress
         creep = self.material.creep(self._age(day), loaded_at, self.bridge.humidity, self.volume_to_surface)
-        return (1 + creep * self.bridge.analysis.creep) / self.material.modulus_at(loaded_at, first_loading)
+        return (1 + creep * self.bridge.analysis.creep) / self.material.modulus_at(loaded_at, self.pour.first_loading)
 
     def shrinkage(self, interval: Interval) -> float:
         """The free strain over the interval, negative for shortening."""

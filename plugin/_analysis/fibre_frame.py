@@ -1,4 +1,4 @@
-"""The grillage with fibre girders, built in a given state.
+"""The structure with fibre beams, built in a given state.
 
 Each stage builds it anew, with every fibre starting from the strain that it had reached. That keeps a later pour
 free of stress and on the undeformed geometry. The laws unload along their loading curves, which suits a load that
@@ -10,8 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from opsbridge.materials.law import Array, Law
-from opsbridge.models.bridge.loading import END_SIGNS, Loading, M, N, T, V, assemble
+from opsbridge.models.bridge.loading import Loading
 from opsbridge.models.bridge.model import E_OVER_G, Model
+from opsbridge.models.bridge.structure import T
+from opsbridge.models.bridge.zones import Zone
+from opsbridge.postproc import mechanics
 
 from .fibres import Fibres
 from .frame import Frame
@@ -19,105 +22,123 @@ from .frame import Frame
 _RESIDUAL = 1e-7  # of a law's modulus, added to its slope so that a cracked or yielded section is never singular
 _JUST_TENSILE = 1e-8
 _AT_ONCE = 0.02
+_FAR = 1e6  # mm
+_LOBATTO = (0.0, 0.5, 1.0, 1 / 6, 4 / 6, 1 / 6)
 
 
 @dataclass(frozen=True, eq=False)
 class FibreState:
     load: Loading
-    strain: Array  # (girder, bay, point, 2)
-    displacement: Array  # (node, 4)
-    forces: Array  # (girder, bay, end, 4), as section forces
-    cross: Array  # what the nodes put on the transverse members
+    strain: Array  # (beam, point, 3)
+    displacement: Array  # (node, 6)
+    forces: Array  # (beam, end, 6), as section forces
+    links: Array  # (link, end, 6)
 
     @classmethod
     def unloaded(cls, model: Model) -> "FibreState":
-        grid = model.grid
-        shapes = ((*grid.shape, 3, 2), (grid.nodes.size, 4), (*grid.shape, 2, 4), (*grid.cross_nodes.shape, 4))
-        return cls(Loading.none(grid), *(np.zeros(shape) for shape in shapes))
+        structure, beams = model.structure, len(model.structure.beams)
+        shapes = ((beams, 3, 3), (len(structure.points), 6), (beams, 2, 6), (len(structure.link_nodes), 2, 6))
+        return cls(Loading.none(structure), *(np.zeros(shape) for shape in shapes))
 
     def towards(self, other: "FibreState", share: float) -> "FibreState":
         mixed = (a * (1 - share) + b * share for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
         return FibreState(*mixed)
 
 
-class FibreFrame(Frame):
-    """Its pseudo-time runs from 0, in the state `start`, to 1, in equilibrium with `target`."""
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """One stage of a run."""
 
-    def __init__(self, model: Model, fibres: list[Fibres], stage: int, start: FibreState, target: Loading) -> None:
-        super().__init__(model, model.bridge.deck is not None and stage >= model.deck_stage)
-        self._start, self._target = start, target
-        self._add_girders(fibres, stage)
-        if self.decked:
-            modulus = model.zones[0].section.parts[-1].material.modulus
-            self.add_cross_members(modulus, modulus / E_OVER_G)
+    name: str
+    phase: int
+    fibres: list[Fibres]
+    target: Loading
+    gradual: bool = False  # it stresses tendons or changes supports, which come on with the load
+
+
+class FibreFrame(Frame):
+    """Its pseudo-time runs from 0, in the state `start`, to 1, in equilibrium with the leg's target."""
+
+    def __init__(self, model: Model, leg: Leg, start: FibreState) -> None:
+        structure = model.structure
+        # Piers start from where they have swayed to, so that their second-order moments carry over.
+        swayed = structure.coordinates.copy()
+        swayed[model.grid.nodes.size :, :2] += start.displacement[model.grid.nodes.size :, :2]
+        super().__init__(model, leg.phase, model.zones[0].section.parts[-1].material.modulus, swayed)
+        self._start, self._target = start, leg.target
+        self._laws: dict[Law, int] = {}
+        for zone in model.zones:
+            if groups := [group for group in leg.fibres if group.zone is zone]:
+                self._add_zone(zone, groups, zone.pour_at(leg.phase))
         self.start("BandGeneral")
 
-        # Torsion is elastic, so what the girders carried before lives outside the model, as the deck's forces do.
-        grid, self._torque = self.grid, np.zeros_like(start.forces)
+        # Torsion is elastic, so what the beams carried before lives outside the model, as the links' forces do.
+        self._torque = np.zeros_like(start.forces)
         self._torque[..., T] = (start.forces - start.load.clamped)[..., T]
-        outside = assemble(grid, grid.girder_nodes, self._torque * END_SIGNS) + assemble(
-            grid, grid.cross_nodes, start.cross
-        )
-        carried = start.load.on_nodes(grid) - outside
-        unbalanced = assemble(grid, grid.girder_nodes, self.end_forces(self.girder_tags)) - carried
+        outside = structure.on_nodes(structure.beam_nodes, structure.end_forces(self._torque))
+        carried = start.load.on_nodes(structure) - outside - structure.on_nodes(structure.link_nodes, start.links)
+        unbalanced = structure.on_nodes(structure.beam_nodes, self.beam_forces()) - carried
         self.load(carried)
         self.ops.timeSeries("Linear", 2)
-        self.load(target.on_nodes(grid) - start.load.on_nodes(grid), series=2)
-        # Prestress comes on with the weight that it lifts. What creep leaves unbalanced is let go at once.
-        stressing = model.bridge.girders.prestress and not start.forces.any()
-        self.ops.timeSeries(
-            "Path", 3, "-time", -1.0, 0.0, 1.0 if stressing else _AT_ONCE, 1e9, "-values", 1.0, 1.0, 0.0, 0.0
-        )
+        self.load(leg.target.on_nodes(structure) - start.load.on_nodes(structure), series=2)
+        let_go = (-1.0, 0.0, 1.0 if leg.gradual else _AT_ONCE, 1e9)
+        self.ops.timeSeries("Path", 3, "-time", *let_go, "-values", 1.0, 1.0, 0.0, 0.0)
         self.load(unbalanced, series=3)
 
-    def _add_girders(self, fibres: list[Fibres], stage: int) -> None:
-        ops, model = self.ops, self.model
-        law_tags = {law: tag for tag, law in enumerate(dict.fromkeys(group.law for group in fibres), 1)}
-        for law, tag in law_tags.items():
-            corners, stresses = _points(law)
-            ops.uniaxialMaterial("ElasticMultiLinear", tag, 0.0, "-strain", *corners, "-stress", *stresses)
-        material, section = len(law_tags), 0
-        for zone in model.zones:
-            groups = [group for group in fibres if group.zone is zone]
-            laws = [law_tags[group.law] for group in groups for _ in group.area]
-            areas = np.concatenate([group.area for group in groups]).tolist()
-            strains = [group.strain(self._start.strain, group.z, model.axis) for group in groups]
-            heights = [np.broadcast_to(g.z - model.axis, s.shape) for g, s in zip(groups, strains, strict=True)]
-            GJ = zone.section.parts[0].material.modulus / E_OVER_G * model.girder_torsion(zone, stage)
-            elements = zip(*(np.concatenate(arrays, axis=2).tolist() for arrays in (strains, heights)), strict=True)
-            for girder, bay, element in zip(zone.girder, zone.bay, elements, strict=True):
-                for point_strains, point_heights in zip(*element, strict=True):
-                    section += 1
-                    ops.section("Fiber", section, "-GJ", GJ, "-noCentroid")
-                    for law_tag, area, strain, height in zip(laws, areas, point_strains, point_heights, strict=True):
-                        material += 1
-                        ops.uniaxialMaterial("InitStrainMaterial", material, law_tag, strain)
-                        ops.fiber(0.0, height, area, material)
-                tag = int(self.girder_tags[girder, bay])
-                ops.beamIntegration(
-                    "UserDefined", tag, 3, section - 2, section - 1, section, 0.0, 0.5, 1.0, 1 / 6, 4 / 6, 1 / 6
-                )
-                ops.element("dispBeamColumn", tag, *(self.grid.girder_nodes[girder, bay] + 1).tolist(), 0, tag)
+    def _law(self, law: Law) -> int:
+        if law not in self._laws:
+            strains, stresses = _points(law)
+            self._laws[law] = self.material("ElasticMultiLinear", 0.0, "-strain", *strains, "-stress", *stresses)
+        return self._laws[law]
+
+    def _add_zone(self, zone: Zone, groups: list[Fibres], pour: int) -> None:
+        ops, planes = self.ops, self._start.strain
+        laws = [self._law(group.law) for group in groups for _ in group.area]
+        areas = np.concatenate([group.area for group in groups]).tolist()
+        shape = (len(zone.elements), 3)
+        places = np.concatenate([np.broadcast_to(g.levers, (*shape, *g.levers.shape[2:])) for g in groups], axis=2)
+        strains = np.concatenate([group.strain(planes, group.levers) for group in groups], axis=2)
+        fibres = np.stack([places[..., 2], -places[..., 1], strains], axis=-1).tolist()
+        modulus = zone.section.parts[0].material.modulus
+        GJ = modulus / E_OVER_G * self.model.torsion(zone, pour)
+        gross = mechanics.properties(mechanics.at_stage(zone.section, pour))
+        in_plan = float(gross.Iz + gross.area * self.model.plan_radius_squared(zone, pour))
+        elastic = self.material("Elastic", modulus)
+        for element, points in zip(zone.elements.tolist(), fibres, strict=True):
+            tag = element + 1
+            for point, section in enumerate(points):
+                ops.section("Fiber", 3 * tag + point, "-GJ", GJ, "-noCentroid")
+                for law, area, (y, z, strain) in zip(laws, areas, section, strict=True):
+                    ops.fiber(y, z, area, self.material("InitStrainMaterial", law, strain))
+                # A girder is elastic in plan: two specks, so far out that they add nothing else.
+                for y in (-_FAR, _FAR) if zone.role == "girder" else ():
+                    speck = self.material("InitStrainMaterial", elastic, y * float(planes[element, point, 2]))
+                    ops.fiber(y, 0.0, in_plan / (2 * _FAR**2), speck)
+            ops.beamIntegration("UserDefined", tag, 3, *range(3 * tag, 3 * tag + 3), *_LOBATTO)
+            ops.geomTransf(
+                "PDelta" if zone.role == "column" else "Linear", tag, *self.structure.axes[element, 2].tolist()
+            )
+            ops.element("dispBeamColumn", tag, *(self.structure.beam_nodes[element] + 1).tolist(), tag, tag)
 
     def state(self) -> FibreState:
-        start, time, moved = self._start, self.ops.getTime(), self.displacements()
+        start, time = self._start, self.ops.getTime()
         load = start.load * (1 - time) + self._target * time
         return FibreState(
             load,
-            start.strain + self._strain(moved),
-            start.displacement + moved,
-            self.end_forces(self.girder_tags) * END_SIGNS + self._torque + load.clamped,
-            start.cross + self.cross_forces(),
+            start.strain + self._strain(),
+            start.displacement + self.displacements(),
+            self.structure.section_forces(self.beam_forces()) + self._torque + load.clamped,
+            start.links + self.link_forces(),
         )
 
-    def _strain(self, moved: Array) -> Array:
-        """The element's own shape functions: a constant axial strain and a linear curvature."""
-        first, second = moved[self.grid.girder_nodes[..., 0]], moved[self.grid.girder_nodes[..., 1]]
-        chord = (second - first) / self.grid.lengths[:, None]
-        turn_first, turn_second = ((-end[..., M] - chord[..., V])[..., None] for end in (first, second))
-        u = np.array([0, 0.5, 1])
-        curvature = ((6 * u - 4) * turn_first + (6 * u - 2) * turn_second) / self.grid.lengths[:, None]
-        return np.stack([np.broadcast_to(chord[..., N, None], curvature.shape), curvature], axis=-1)
+    def _strain(self) -> Array:
+        """The element's own shape functions: a constant axial strain and linear curvatures."""
+        basic = np.zeros((len(self.structure.beams), 6))
+        basic[self.beams] = [self.ops.basicDeformation(beam + 1) for beam in self.beams.tolist()]
+        stretch, about_z, about_y = basic[:, :1], basic[:, 1:3], basic[:, 3:5]
+        bending = np.array([[-4.0, -1.0, 2.0], [-2.0, 1.0, 4.0]])
+        planes = np.stack([stretch * np.ones(3), -about_y @ bending, -about_z @ bending], axis=-1)
+        return planes / self.structure.lengths[:, None, None]
 
 
 def _points(law: Law) -> tuple[list[float], list[float]]:

@@ -1,4 +1,4 @@
-"""The girders' sections as layers of fibres, each starting from its own strain."""
+"""The members' sections as fibres, each starting from its own strain."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -15,8 +15,9 @@ from opsbridge.postproc.mechanics import Laws
 
 from .sections import levers
 
-_LAYERS = 36  # in a part as deep as the section
+_LAYERS = 36  # in a girder's part that is as deep as the section
 _LEAST_LAYERS = 10
+_CELLS = 14  # each way, in a pier's section
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,62 +27,78 @@ class Fibres:
     zone: Zone
     law: Law
     area: Array  # (fibre,)
-    z: Array  # (element or 1, point or 1, fibre)
+    levers: Array  # (element or 1, point or 1, fibre, 3)
     extremes: Array  # likewise: where its limits are watched
-    own: Array  # (element, point, 2)
+    own: Array  # (element, point, 3)
 
-    def strain(self, planes: Array, z: Array, axis: float) -> Array:
-        return ((planes[self.zone.at] + self.own)[:, :, None] * levers(z, axis)).sum(axis=-1)
-
-
-@dataclass(frozen=True, eq=False)
-class Births:
-    """The planes (girder, bay, point, 2) that make what joins later start free of stress. None until it joins."""
-
-    deck: Array | None = None  # the linear route's strain less this route's, when the deck hardened
-    frp: Array | None = None  # this route's strain when the FRP was bonded
+    def strain(self, planes: Array, levers: Array) -> Array:
+        return ((planes[self.zone.elements] + self.own)[:, :, None] * levers).sum(axis=-1)
 
 
-def _layers(part: Part, depth: float) -> tuple[Array, Array]:
+def _graded(low: float, high: float, count: int) -> list[tuple[float, float]]:
     """Thinnest at the faces, where the compression zone of a section at its limit lies."""
+    return list(pairwise(low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, count + 1))) / 2))
+
+
+def part_cells(zone: Zone, part: Part) -> tuple[Array, Array, Array]:
+    """Area, y and z. A girder bends one way alone, so it needs only layers."""
     left, bottom, right, top = part.polygon.bounds
-    count = max(round(_LAYERS * (top - bottom) / depth), _LEAST_LAYERS)
-    edges = bottom + (top - bottom) * (1 - np.cos(np.linspace(0, np.pi, count + 1))) / 2
-    strips = [part.polygon.intersection(shapely.box(left, low, right, high)) for low, high in pairwise(edges)]
-    return shapely.area(strips), shapely.get_y(shapely.centroid(strips))
+    layers = max(round(_LAYERS * (top - bottom) / zone.section.depth), _LEAST_LAYERS)
+    across, up = (1, layers) if zone.role == "girder" else (_CELLS, _CELLS)
+    boxes = [
+        shapely.box(a, low, b, high) for a, b in _graded(left, right, across) for low, high in _graded(bottom, top, up)
+    ]
+    cells = [cell for cell in shapely.intersection(part.polygon, boxes) if cell.area]
+    return shapely.area(cells), *shapely.get_coordinates(shapely.centroid(cells)).T
 
 
-def zone_fibres(model: Model, zone: Zone, laws: Laws, history: History, step: int, births: Births) -> list[Fibres]:
-    """What acts at this step of the history, with the creep, shrinkage and losses that the linear route found."""
-    section, at = zone.section, zone.at
-    linear = history.strain[step][at]
-    joined = {0: np.zeros_like(linear)} | ({} if births.deck is None else {1: births.deck[at]})
-    found = []
+def zone_fibres(
+    model: Model, zone: Zone, laws: Laws, history: History, stage: int, strains: list[Array], with_frp: bool
+) -> list[Fibres]:
+    """What acts in this stage, with the creep, shrinkage and losses that the linear route found.
 
-    def add(law: Law, area: Array, z: Array, own: Array, extremes: Array | None = None) -> None:
-        z = np.array(z, ndmin=3)
-        found.append(Fibres(zone, law, area, z, z if extremes is None else np.array(extremes, ndmin=3), own))
+    `strains` are this route's planes at the start of each phase so far, so that what joins later starts free of stress.
+    """
+    section, at, step = zone.section, zone.elements, history.step_of(stage)
+    linear, found = history.strain[step, at], []
+
+    def mismatch(phase: int) -> Array:
+        return history.strain_entering(phase)[at] - strains[phase][at]
+
+    def add(law: Law, area: Array, lever: Array, own: Array, extremes: Array | None = None) -> None:
+        lever = np.array(lever, ndmin=4)
+        found.append(Fibres(zone, law, area, lever, lever if extremes is None else np.array(extremes, ndmin=4), own))
 
     for index, part in enumerate(section.parts):
-        if part.stage in joined:
-            elastic = history.concrete_stress[step][at][:, :, index] / part.material.modulus
-            faces = np.array(part.polygon.bounds[1::2])
-            add(laws(part), *_layers(part, section.depth), elastic - linear + joined[part.stage], faces)
-    layers: dict[tuple[int, float], list[Bar]] = {}
+        if (joins := zone.pours[part.stage].joins) <= 2 * stage:
+            area, y, z = part_cells(zone, part)
+            elastic = history.concrete_stress[step, at, :, index] / part.material.modulus
+            corners = np.unique(levers(zone, *shapely.get_coordinates(part.polygon.convex_hull).T), axis=0)
+            add(laws(part), area, levers(zone, y, z), elastic - linear + mismatch(joins), corners)
+    layers: dict[int, list[Bar]] = {}
     for bar in section.bars:
-        layers.setdefault((bar.layer, bar.z), []).append(bar)
+        layers.setdefault(bar.layer, []).append(bar)
     for bars in layers.values():
-        if (bar := bars[0]).stage in joined:
-            cast = history.strain[history.step_of("deck")][at] if bar.stage else 0.0
-            add(laws(bar), np.array([sum(bar.area for bar in bars)]), np.array([bar.z]), joined[bar.stage] - cast)
-    for index, tendon in enumerate(section.tendons):
-        law = laws(tendon)
-        own = -linear
-        own[..., 0] += _strain_at(law, history.tendon_stress[step][at][..., index])
-        add(law, np.array([tendon.area]), model.tendons.z[zone.bay][..., index, None], own)
+        if (joins := zone.pours[max(bar.stage for bar in bars)].joins) <= 2 * stage:
+            places, same = np.unique(
+                levers(zone, [b.y for b in bars], [b.z for b in bars]), axis=0, return_inverse=True
+            )
+            add(
+                laws(bars[0]),
+                np.bincount(same.ravel(), [bar.area for bar in bars]).astype(float),
+                places,
+                -strains[joins][at],
+            )
+    y, z = (model.tendons.of(name)[at] for name in ("y", "z"))
+    for slot, (tendon, stressed) in enumerate(zip(section.tendons, zone.stressed, strict=True)):
+        if stressed <= stage:
+            law, own = laws(tendon), mismatch(2 * stressed) - linear
+            own[..., 0] += _strain_at(law, history.tendon_stress[step, at, :, slot])
+            add(law, np.array([tendon.area]), levers(zone, y[..., slot, None], z[..., slot, None]), own)
+    bonded = 2 * model.sequence.strengthening + 1
     for layer in section.frp:
-        if layer.use == "flexure" and births.frp is not None:
-            add(laws(layer), np.array([layer.area]), np.array([layer.z]), -births.frp[at])
+        if with_frp and layer.use == "flexure" and bonded <= 2 * stage:
+            add(laws(layer), np.array([layer.area]), levers(zone, [layer.y], [layer.z]), -strains[bonded][at])
     return found
 
 
@@ -92,16 +109,14 @@ def _strain_at(law: Law, stress: Array) -> Array:
     return np.interp(stress, line.stresses[rising], line.strains[rising])
 
 
-def worst_strain(model: Model, fibres: list[Fibres], planes: Array) -> tuple[Array, str, float]:
-    """Each element's largest strain over its limit (girder, bay), and the name and x of the largest of all."""
-    ratios, worst, name, x = np.zeros(model.grid.shape), -1.0, "", 0.0
+def worst_strain(fibres: list[Fibres], planes: Array) -> tuple[Array, str, int, int]:
+    """Each element's largest strain over its limit, and the name, element and point of the largest of all."""
+    ratios, worst = np.zeros(len(planes)), (-1.0, "", 0, 0)
     for group in fibres:
-        strain = group.strain(planes, group.extremes, model.axis)
+        strain, at = group.strain(planes, group.extremes), group.zone.elements
         for limit in (limit for limit in group.law.limits if limit.ultimate):
             ratio = (strain / limit.strain).max(axis=2)
-            ratios[group.zone.at] = np.maximum(ratios[group.zone.at], ratio.max(axis=1))
+            ratios[at] = np.maximum(ratios[at], ratio.max(axis=1))
             element, point = np.unravel_index(ratio.argmax(), ratio.shape)
-            if ratio[element, point] > worst:
-                worst, name = float(ratio[element, point]), limit.name
-                x = float(model.grid.points[group.zone.bay[element], point])
-    return ratios, name, x
+            worst = max(worst, (float(ratio[element, point]), limit.name, int(at[element]), int(point)))
+    return ratios, *worst[1:]

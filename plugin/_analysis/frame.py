@@ -1,84 +1,91 @@
-"""The grillage's nodes and bearings in OpenSees, and the commands that every analysis of it shares.
-
-The deck holds the girders in plan, so each node keeps four of its six freedoms.
-"""
+"""The structure's nodes and links in OpenSees, as they stand in one phase. Subclasses add the beams."""
 
 import numpy as np
 
 from opsbridge._opensees import opensees
 from opsbridge.materials.law import Array
-from opsbridge.models.bridge.model import Model
-
-_FREE = [0, 2, 3, 4]
+from opsbridge.models.bridge.grid import Indices
+from opsbridge.models.bridge.model import E_OVER_G, Model
+from opsbridge.models.bridge.structure import Spring, Strip
 
 
 class Frame:
-    """Girder elements have the tags 1 to girders × bays, and the transverse members follow."""
+    """Node k has the tag k + 1. So do beam k and its transformation, and the links follow the beams."""
 
-    def __init__(self, model: Model, decked: bool) -> None:
-        self.ops, self.model, self.grid = opensees(), model, model.grid
-        self.decked = decked and len(model.grid.y) > 1
-        self.girder_tags = 1 + np.arange(np.prod(self.grid.shape)).reshape(self.grid.shape)
-        rows, gaps = self.grid.cross_nodes.shape[:2]
-        self.cross_tags = self.girder_tags.size + 1 + np.arange(rows * gaps).reshape(rows, gaps)
-        self._patterns = 0
+    def __init__(self, model: Model, phase: int, deck_modulus: float, coordinates: Array | None = None) -> None:
+        self.ops, self.model, self.structure = opensees(), model, model.structure
+        ops, structure = self.ops, self.structure
+        self.beams, self.nodes = structure.acting_beams(phase), np.flatnonzero(structure.acting_nodes(phase))
+        self.links = np.flatnonzero(structure.acting_links(phase))
+        self._patterns = self._materials = 0
 
-        ops = self.ops
         ops.wipe()
         ops.model("basic", "-ndm", 3, "-ndf", 6)
-        held = np.zeros((*self.grid.nodes.shape, 6), int)
-        held[..., [1, 5]] = 1
-        for rows in model.bearing_rows:
-            held[rows, :, 2] = held[rows[0], :, 0] = 1
-            held[rows, :, 3] = not self.decked  # until a deck joins them, the girders are braced against rolling
-        for (row, girder), node in np.ndenumerate(self.grid.nodes):
-            ops.node(int(node) + 1, float(self.grid.x[row]), float(self.grid.y[girder]), model.axis)
-        self._held = held.reshape(-1, 6)
+        points = (structure.coordinates if coordinates is None else coordinates)[self.nodes]
+        for node, point in zip(self.nodes.tolist(), points.tolist(), strict=True):
+            ops.node(node + 1, *point)
+        for node in structure.ground.tolist():
+            ops.fix(node + 1, *[1] * 6)
         ops.geomTransf("Linear", 0, 0.0, 0.0, 1.0)
         ops.timeSeries("Constant", 1)
+        links: list[Strip | Spring] = [*structure.strips, *structure.springs]
+        for index in self.links.tolist():
+            link, tag = links[index], len(structure.beams) + index + 1
+            if isinstance(link, Strip):
+                self._add_strip(tag, link, deck_modulus)
+            else:
+                self._add_spring(tag, link)
 
-    def add_cross_members(self, modulus: float, shear_modulus: float) -> None:
-        """They have no stiffness in plan, so the girders take no axial force from each other."""
-        inertia, torsion = (values.tolist() for values in self.model.cross_sections)
-        for (row, gap), tag in np.ndenumerate(self.cross_tags):
-            nodes = (self.grid.cross_nodes[row, gap] + 1).tolist()
-            self.ops.element(
-                "elasticBeamColumn", int(tag), *nodes, 1.0, modulus, shear_modulus, torsion[row], inertia[row], 0.0, 0
-            )
+    def material(self, kind: str, *arguments: float | str) -> int:
+        """Adds a uniaxial material, and returns its tag."""
+        self._materials += 1
+        self.ops.uniaxialMaterial(kind, self._materials, *arguments)
+        return self._materials
+
+    def _add_strip(self, tag: int, strip: Strip, modulus: float) -> None:
+        if strip.offsets:
+            self.ops.geomTransf("Linear", tag, 0.0, 0.0, 1.0, "-jntOffset", *strip.offsets)
+        section = (strip.area, modulus, modulus / E_OVER_G, strip.torsion, strip.inertia, strip.plan_inertia)
+        nodes = (node + 1 for node in strip.nodes)
+        self.ops.element("elasticBeamColumn", tag, *nodes, *map(float, section), tag if strip.offsets else 0)
+
+    def _add_spring(self, tag: int, spring: Spring) -> None:
+        directions = [direction for direction, stiffness in enumerate(spring.stiffness, 1) if stiffness]
+        materials = [self.material("Elastic", float(stiffness)) for stiffness in spring.stiffness if stiffness]
+        nodes, axes = (node + 1 for node in spring.nodes), (0.0, 0.0, 1.0, *spring.along.tolist())
+        # Sideways it shears at the deck's own level, so that holding a girder in plan does not twist it.
+        shears = ("-shearDist", spring.pivot, 1.0)
+        self.ops.element("twoNodeLink", tag, *nodes, "-mat", *materials, "-dir", *directions, "-orient", *axes, *shears)
 
     def start(self, system: str) -> None:
-        ops = self.ops
-        for node, held in enumerate(self._held.tolist(), 1):
-            ops.fix(node, *held)
-        ops.constraints("Plain")
-        ops.numberer("Plain")  # nodes are numbered row by row, which already gives the narrowest band
-        ops.system(system)
+        self.ops.constraints("Plain")
+        self.ops.numberer("RCM")
+        self.ops.system(system)
 
     def load(self, forces: Array, series: int = 1) -> int:
-        """Adds a pattern of nodal forces (node, 4), and returns its tag."""
+        """Adds a pattern of nodal forces (node, 6), and returns its tag."""
         self._patterns += 1
         self.ops.pattern("Plain", self._patterns, series)
-        for node in np.flatnonzero(forces.any(axis=1)).tolist():
-            along, up, about_x, about_y = forces[node].tolist()
-            self.ops.load(node + 1, along, 0.0, up, about_x, about_y, 0.0)
+        for node in self.nodes[forces[self.nodes].any(axis=1)].tolist():
+            self.ops.load(node + 1, *forces[node].tolist())
         return self._patterns
 
-    def end_forces(self, tags: np.ndarray) -> Array:
-        """(..., end, 4): what the nodes put on these elements."""
-        forces = np.array([self.ops.eleForce(tag) for tag in tags.ravel().tolist()])
-        return forces.reshape(*tags.shape, 2, 6)[..., _FREE]
+    def element_forces(self, elements: Indices) -> Array:
+        """(element, end, 6): what the nodes put on them, along and about the global axes."""
+        return np.array([self.ops.eleForce(element + 1) for element in elements.tolist()]).reshape(-1, 2, 6)
 
-    def cross_forces(self) -> Array:
-        return self.end_forces(self.cross_tags) if self.decked else np.zeros((*self.cross_tags.shape, 2, 4))
+    def beam_forces(self) -> Array:
+        """`element_forces` of every beam, zero for those that do not act."""
+        forces = np.zeros((len(self.structure.beams), 2, 6))
+        forces[self.beams] = self.element_forces(self.beams)
+        return forces
 
-    def displacements(self, nodes: np.ndarray | None = None) -> Array:
-        nodes = self.grid.nodes.ravel() if nodes is None else nodes
-        return np.array([self.ops.nodeDisp(node + 1) for node in nodes.tolist()])[:, _FREE]
+    def link_forces(self) -> Array:
+        forces = np.zeros((len(self.structure.link_nodes), 2, 6))
+        forces[self.links] = self.element_forces(len(self.structure.beams) + self.links)
+        return forces
 
-    def reactions(self) -> Array:
-        """Upward, at every node."""
-        self.ops.reactions()
-        reactions = np.zeros(self.grid.nodes.size)
-        for node in np.flatnonzero(self._held[:, 2]).tolist():
-            reactions[node] = self.ops.nodeReaction(node + 1, 3)
-        return reactions
+    def displacements(self) -> Array:
+        moved = np.zeros((len(self.structure.points), 6))
+        moved[self.nodes] = [self.ops.nodeDisp(node + 1) for node in self.nodes.tolist()]
+        return moved

@@ -1,24 +1,25 @@
 """The nonlinear route: a factored arrangement in stage order on fibre sections, then all of it scaled up."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 
+from opsbridge.materials.law import Array
 from opsbridge.models.bridge.actions import CASES, HL93, STRENGTH_I
-from opsbridge.models.bridge.loading import Loading, V, finishes, pour_weight
+from opsbridge.models.bridge.loading import Loading, stage_loads, stage_weight
 from opsbridge.postproc.bridge.combinations import permanent_factors
 from opsbridge.postproc.bridge.envelopes import TARGETS, Influence, traffic_loading
+from opsbridge.postproc.bridge.feeding import Options
 from opsbridge.postproc.bridge.governing import Governing
 from opsbridge.postproc.bridge.results import BridgeResults, Push
 from opsbridge.postproc.codes.registry import girder_standard
 from opsbridge.postproc.mechanics import Laws
 
-from .fibre_frame import FibreState
-from .fibres import Births, zone_fibres
-from .stepping import Outcome, Path, Stepper
+from .fibre_frame import FibreState, Leg
+from .fibres import Fibres, zone_fibres
+from .stepping import Outcome, Path, Step, Stepper
 
 _FURTHEST = 100.0  # times the factored load
 
@@ -28,95 +29,106 @@ class _Run:
     """A run between two stages."""
 
     path: Path
-    births: Births
-    step: int  # of the linear history, which it has caught up with
+    state: FibreState
+    strains: tuple[Array, ...] = ()  # at the start of each phase so far
+    step: int = -1  # of the linear history, which it has caught up with
     outcome: Outcome = "reached"
 
 
 class NonlinearAnalysis:
-    def __init__(self, results: BridgeResults, influences: list[Influence], options: Mapping[str, Any]) -> None:
+    def __init__(self, results: BridgeResults, influences: list[Influence], options: Options) -> None:
         self._results, self._influences, self._model = results, influences, results.model
         self._laws: list[Laws] = []
         for zone in self._model.zones:
             standard = girder_standard(zone.section)
-            self._laws.append(cache(standard.nonlinear_laws(zone.section, options[standard.code])))
+            self._laws.append(cache(standard.nonlinear_laws(zone.section, options[zone.section.name][standard.code])))
+        self._stage_loads = [
+            (stage_weight(self._model, k) + stage_loads(self._model, k, "DC"), stage_loads(self._model, k, "DW"))
+            for k in range(len(self._model.sequence.stages))
+        ]
         self._permanent = cache(self._run_permanent)
 
     def push(self, governing: Governing, progress: Callable[[float], None]) -> Push:
-        results, history, station = self._results, self._results.history, governing.station
-        by_case = history.forces[-1][(slice(None), *station[:3])]
-        factors = permanent_factors(by_case, STRENGTH_I, *TARGETS[station[3]])
+        results, model, station = self._results, self._model, governing.station
+        factors = permanent_factors(results.history.forces[-1][:, *station[:2]], STRENGTH_I, *TARGETS[station[2]])
         dead, wearing = (float(factors[CASES.index(case)]) for case in ("DC", "DW"))
-        run, permanent = self._permanent(dead, wearing)
+        run = self._permanent(dead, wearing)
         progress(0.3)
-        whole = permanent + traffic_loading(self._influences, HL93, results.design, station) * STRENGTH_I.traffic
-        run = replace(run, path=run.path.copy())
-        if governing.condition == "before":
-            run = replace(run, births=replace(run.births, frp=None))
-        run = self._stage(run, "traffic", len(history.day) - 1, whole, 0.25)
+        last, with_frp = len(model.sequence.stages) - 1, governing.condition != "before"
+        traffic = traffic_loading(self._influences, HL93, results.design, station)
+        whole = self._dead(dead, wearing, last) + traffic * STRENGTH_I.traffic
+        run = self._wait(replace(run, path=run.path.copy()), last)
+        fibres = self._fibres(run, last, with_frp)
+        run = self._go(run, Leg("traffic", 2 * last, fibres, whole), 0.25)
         design_step = len(run.path.steps) - 1 if run.outcome == "reached" else -1
         progress(0.5)
-        run = self._stage(run, "overload", run.step, whole * _FURTHEST, 0.04 / _FURTHEST)
+        run = self._go(run, Leg("overload", 2 * last, fibres, whole * _FURTHEST), 0.04 / _FURTHEST)
         return self._record(run, governing, whole, design_step)
 
-    def _run_permanent(self, dead: float, wearing: float) -> tuple[_Run, Loading]:
-        model, history = self._model, self._results.history
-        run = _Run(Path(model), Births(), history.step_of("transfer"))
-        load = pour_weight(model, 0) * dead
-        run = self._stage(run, "transfer", run.step, load, 0.5)
-        if model.bridge.has_later_pour:
-            load += pour_weight(model, 1) * dead
-            run = self._stage(run, "deck", history.step_of("deck"), load, 0.5, loads_linear_route=True)
-            run = replace(run, births=Births(deck=history.strain[run.step] - _state(run).strain))
-        load += finishes(model, "DC") * dead + finishes(model, "DW") * wearing
-        run = self._stage(run, "finishes", history.step_of("finishes"), load, 0.5, loads_linear_route=True)
-        if model.bridge.strengthening:
-            run = self._stage(run, "strengthening", history.step_of("strengthening"), load, 1.0)
-            run = replace(run, births=replace(run.births, frp=_state(run).strain))
-        return run, load
+    def _dead(self, dead: float, wearing: float, stages: int) -> Loading:
+        """The factored load after so many stages."""
+        total = Loading.none(self._model.structure)
+        for weight, surfacing in self._stage_loads[:stages]:
+            total += weight * dead + surfacing * wearing
+        return total
 
-    def _stage(
-        self, run: _Run, name: str, step: int, load: Loading, size: float, loads_linear_route: bool = False
-    ) -> _Run:
-        """Lets time pass up to this step of the linear history, then goes to `load`."""
+    def _run_permanent(self, dead: float, wearing: float) -> _Run:
+        model, structure = self._model, self._model.structure
+        run = _Run(Path(model), FibreState.unloaded(model))
+        for index, stage in enumerate(model.sequence.stages[:-1]):
+            run = self._wait(run, index)
+            acting = structure.acting_links(2 * index)[:, None, None]
+            links = (run.state.links + sum(structure.lifting(name, rise) for name, rise in stage.move.items())) * acting
+            gradual = bool(stage.remove or stage.move) or any(index in zone.stressed for zone in model.zones)
+            leg = Leg(
+                stage.name, 2 * index, self._fibres(run, index, False), self._dead(dead, wearing, index + 1), gradual
+            )
+            run = self._go(replace(run, state=replace(run.state, links=links)), leg, 0.5)
+            run = replace(run, strains=(*run.strains, run.state.strain), step=self._results.history.step_of(index))
+        return run
+
+    def _wait(self, run: _Run, stage: int) -> _Run:
+        """Lets the time before this stage pass as it did in the linear route."""
+        history, state = self._results.history, run.state
+        if stage:
+            now = history.step_of(stage) - 1
+            state = replace(
+                state,
+                strain=state.strain + history.strain[now] - history.strain[run.step],
+                displacement=state.displacement + history.displacement[now] - history.displacement[run.step],
+            )
+        return replace(run, state=state, strains=(*run.strains, state.strain))
+
+    def _fibres(self, run: _Run, stage: int, with_frp: bool) -> list[Fibres]:
+        return [
+            group
+            for zone, laws in zip(self._model.zones, self._laws, strict=True)
+            for group in zone_fibres(self._model, zone, laws, self._results.history, stage, list(run.strains), with_frp)
+        ]
+
+    def _go(self, run: _Run, leg: Leg, size: float) -> _Run:
         if run.outcome != "reached":
             return run
-        model, history, state = self._model, self._results.history, _state(run)
-        waited = step - loads_linear_route
-        state = replace(
-            state,
-            strain=state.strain + history.strain[waited] - history.strain[run.step],
-            displacement=state.displacement + history.displacement[waited] - history.displacement[run.step],
-        )
-        fibres = [
-            group
-            for zone, laws in zip(model.zones, self._laws, strict=True)
-            for group in zone_fibres(model, zone, laws, history, step, run.births)
-        ]
-        outcome = Stepper(run.path, name, fibres, int(run.births.deck is not None), state, load).run(size)
-        return replace(run, step=step, outcome=outcome)
+        outcome = Stepper(run.path, leg, run.state).run(size)
+        return replace(run, state=run.path.steps[-1].state if run.path.steps else run.state, outcome=outcome)
 
     def _record(self, run: _Run, governing: Governing, whole: Loading, design_step: int) -> Push:
-        steps, grid = run.path.steps, self._model.grid
-        states = [step.state for step in steps] or [_state(run)]
-        ratios = np.array([step.ratios for step in steps] or [np.zeros(grid.shape)])
-        watched = int(states[-1].displacement[:, V].argmin())
+        structure = self._model.structure
+        steps = run.path.steps or [Step("", run.state, 0.0, np.zeros(len(structure.beams)), "", 0, 0)]
+        last = steps[-1]
+        watched = int(last.state.displacement[:, 2].argmin())
         return Push(
             governing.condition,
             governing.reason,
             governing.station,
-            limit=steps[-1].limit if run.outcome == "limit" else "",
-            limit_girder=int(ratios[-1].max(axis=1).argmax()),
-            limit_x=steps[-1].x if steps else np.nan,
+            limit=last.limit if run.outcome == "limit" else "",
+            limit_element=last.element,
+            limit_x=float(np.interp(last.point, (0, 2), structure.beams[last.element].x)),
             design_step=design_step,
-            stage=np.array([step.stage for step in steps] or [""], object),
-            load_factor=np.array([state.load.weight for state in states]) / whole.weight,
-            deflection=np.array([-state.displacement[watched, V] for state in states]),
-            forces=np.array([state.forces for state in states]),
-            strain_ratio=ratios,
+            stage=np.array([step.stage for step in steps], object),
+            load_factor=np.array([step.weight for step in steps]) / whole.weight(structure),
+            deflection=np.array([-step.state.displacement[watched, 2] for step in steps]),
+            forces=np.array([step.state.forces for step in steps]),
+            strain_ratio=np.array([step.ratios for step in steps]),
             log=np.array(run.path.log, object),
         )
-
-
-def _state(run: _Run) -> FibreState:
-    return run.path.steps[-1].state if run.path.steps else FibreState.unloaded(run.path.model)

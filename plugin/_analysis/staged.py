@@ -13,88 +13,107 @@ import numpy as np
 
 from opsbridge.materials.law import Array
 from opsbridge.models.bridge.actions import CASES
-from opsbridge.models.bridge.loading import END_SIGNS, Loading, M, N, T, V, assemble, finishes, pour_weight
+from opsbridge.models.bridge.loading import Loading, stage_loads, stage_weight
 from opsbridge.models.bridge.model import Model
+from opsbridge.models.bridge.structure import T
 from opsbridge.postproc.bridge.results import History
 
 from .creep import Creeping, Interval
 from .elastic import ElasticFrame, Stiffness
-from .sections import ZoneSections
-
-_SIMPSON = np.array([1, 4, 1]) / 6
+from .sections import ZoneSections, levers
+from .sliding import let_slide
 
 
 class StagedAnalysis:
     def __init__(self, model: Model) -> None:
-        self._model, grid = model, model.grid
-        self._zones = [ZoneSections(model, zone) for zone in model.zones]
-        self._day = model.bridge.schedule.stress
-        self._decked = False
-        self._cross = Creeping(self._zones[0].flange_ageing, np.zeros((*grid.cross_nodes.shape, 4)))
-        self._forces = np.zeros((len(CASES), *grid.shape, 2, 4))
-        self._strain = np.zeros((*grid.shape, 3, 2))
-        self._displacement = np.zeros((grid.nodes.size, 4))
-        self._reaction = np.zeros(grid.nodes.size)
+        self._model, structure, tendons = model, model.structure, model.tendons
+        beams, links = len(structure.beams), len(structure.link_nodes)
+        y, z = tendons.of("y"), tendons.of("z")
+        self._levers, self._areas = np.zeros((*y.shape, 3)), np.zeros(tendons.shape)
+        for zone in model.zones:
+            self._levers[zone.elements] = levers(zone, y[zone.elements], z[zone.elements])
+            self._areas[zone.elements, : len(zone.stressed)] = [tendon.area for tendon in zone.section.tendons]
+        self._zones = [ZoneSections(model, zone, self._levers) for zone in model.zones]
+        self._anchored: list[int] = []  # the laid tendons that slide
+
+        first_decked = min(
+            (zone for zone in self._zones if zone.zone.role == "girder"), key=lambda z: z.zone.pours[-1].joins
+        )
+        self._strips = Creeping(first_decked.flange_ageing, np.zeros((len(structure.strips), 2, 6)))
+        self._day, self._phase = model.sequence.stages[0].day, -1
+        self._forces = np.zeros((len(CASES), beams, 2, 6))
+        self._links = np.zeros((len(CASES), links, 2, 6))
+        self._strain = np.zeros((beams, 3, 3))
+        self._displacement = np.zeros((len(structure.points), 6))
         self._steps: list[tuple[Any, ...]] = []
 
     def run(self, progress: Callable[[float], None]) -> History:
-        bridge, schedule = self._model.bridge, self._model.bridge.schedule
-        stages: list[tuple[str, float, Callable[[], None] | None]] = [("transfer", schedule.stress, self._transfer)]
-        if bridge.has_later_pour:
-            stages.append(("deck", schedule.deck, self._cast_deck))
-        stages.append(("finishes", schedule.finishes, self._finish))
-        if bridge.strengthening:
-            stages.append(("strengthening", schedule.strengthening, None))
-        stages.append(("end", schedule.end, None))
-        for done, (name, day, action) in enumerate(stages, 1):
-            self._wait_until(day)
-            if action:
-                action()
-            elif not self._steps[-1][0]:
-                self._steps.pop()  # the last step of time is this stage
-            self._keep(name)
-            progress(done / len(stages))
+        stages = self._model.sequence.stages
+        for index, stage in enumerate(stages):
+            self._wait_until(stage.day)
+            self._build(index)
+            self._keep(index)
+            self._enter(2 * index + 1)
+            progress((index + 1) / len(stages))
         return History(*(np.array(column) for column in zip(*self._steps, strict=True)))
 
-    def traffic_stiffness(self) -> Stiffness:
-        return self._stiffness(None)[0]
+    def finished_bridge(self) -> ElasticFrame:
+        """After `run`: the mature bridge, for loads that pass."""
+        return ElasticFrame(self._model, self._stiffness(None))
 
-    def _harden(self, stage: int) -> None:
-        self._decked = self._model.bridge.deck is not None and stage >= self._model.deck_stage
+    def _enter(self, phase: int) -> None:
+        """What joins starts free of stress, and what a spring that leaves had carried goes back to the bridge."""
+        leaving = self._model.structure.acting_links(self._phase) & ~self._model.structure.acting_links(phase)
+        self._phase = phase
         for zone in self._zones:
-            zone.harden(stage)
+            zone.pour = zone.zone.pour_at(phase)
+        for case, carried in zip(CASES, self._links * leaving[:, None, None], strict=True):
+            if np.abs(carried).max() > 1:
+                self._advance(case, links=-carried)
 
-    def _transfer(self) -> None:
-        self._harden(0)
-        prestress, weight = self._model.bridge.girders.prestress, pour_weight(self._model, 0)
-        if prestress is None:
-            self._advance("DC", weight)
-            return
-        tendons = list(range(len(prestress.tendons)))
-        if prestress.bond == "pretensioned":
-            self._bond(tendons)
-            self._advance("PS", stressed=tendons)
-            self._advance("DC", weight)
-            return
-        # The girder lifts off its bed as the tendons are stressed in turn, and each shortens those before it.
-        for tendon in tendons:
-            self._advance("DC", weight * (1 / len(tendons)))
-            self._advance("PS", stressed=[tendon])
-            self._bond([tendon])
+    def _build(self, index: int) -> None:
+        model, stage = self._model, self._model.sequence.stages[index]
+        self._enter(2 * index)
+        due = [
+            k
+            for k, tendon in enumerate(model.tendons.laid)
+            if model.sequence.stressing(tendon.line, tendon.elements) == index
+        ]
+        released = [k for k in due if model.tendons.laid[k].line.stressing.bond == "pretensioned"]
+        turns: dict[int, list[int]] = {}
+        for k in (k for k in due if k not in released):
+            turns.setdefault(model.tendons.laid[k].line.order, []).append(k)
+
+        if released:
+            self._anchor(released)
+            self._advance("PS", stressed=released)
+        # Concrete lifts off its bed as the tendons are stressed in turn, and each shortens those before it.
+        weight = stage_weight(model, index) * (1 / max(len(turns), 1))
+        for turn in turns.values() or [[]]:
+            self._load("DC", weight)
+            if turn:
+                self._advance("PS", stressed=turn)
+                self._anchor(turn)
         for zone in self._zones:
-            zone.grout()
-
-    def _bond(self, tendons: list[int]) -> None:
-        for zone in self._zones:
-            zone.bond(tendons)
-
-    def _cast_deck(self) -> None:
-        self._advance("DC", pour_weight(self._model, 1))
-        self._harden(1)
-
-    def _finish(self) -> None:
+            zone.grout(index)
+        for name, rise in stage.move.items():
+            self._advance(
+                "PS",
+                links=model.structure.lifting(name, rise) * model.structure.acting_links(self._phase)[:, None, None],
+            )
         for kind in ("DC", "DW"):
-            self._advance(kind, finishes(self._model, kind))
+            self._load(kind, stage_loads(model, index, kind))
+
+    def _load(self, case: str, load: Loading) -> None:
+        if load.clamped.any() or load.nodal.any():
+            self._advance(case, load)
+
+    def _anchor(self, laid: list[int]) -> None:
+        tendons = self._model.tendons
+        self._anchored += [k for k in laid if tendons.laid[k].slides]
+        bonded = tendons.by_slot([np.array(k in laid and not tendon.slides) for k, tendon in enumerate(tendons.laid)])
+        for zone in self._zones:
+            zone.bonded |= bonded[zone.zone.elements[0], 0, : len(zone.bonded)] > 0
 
     def _wait_until(self, day: float) -> None:
         """In steps that are even in the logarithm of the time since the last stage."""
@@ -103,74 +122,72 @@ class StagedAnalysis:
             count = math.ceil(self._model.bridge.analysis.steps_per_decade * math.log10(1 + duration))
             for end in [*(self._day + np.geomspace(1, 1 + duration, count + 1)[1:-1] - 1).tolist(), day]:
                 self._advance("CR", until=end)
-                self._keep("")
+                self._keep(-1)
 
-    def _gather(self, of_zone: Callable[[ZoneSections], Any]) -> Array:
-        values = [np.asarray(of_zone(zone)) for zone in self._zones]
-        gathered = np.empty((*self._model.grid.shape, *values[0].shape[1:]))
-        for zone, value in zip(self._zones, values, strict=True):
-            gathered[zone.zone.at] = value
-        return gathered
+    @property
+    def _acting(self) -> list[ZoneSections]:
+        return [zone for zone in self._zones if zone.pour >= 0]
 
-    def _stiffness(self, interval: Interval | None) -> tuple[Stiffness, Array]:
-        """Of the elements, and the flexibility of each of their sections."""
-        found = {zone: zone.stiffness(interval) for zone in self._zones}
-        flexibility = _inverse(self._gather(lambda zone: found[zone][0]))
-        bending = _inverse(np.einsum("p,gbpij->gbij", _SIMPSON, flexibility))
-        deck = self._cross.modulus(interval) if interval and self._decked else self._cross.ageing.material.modulus
-        return Stiffness(bending, self._gather(lambda zone: found[zone][1]), deck * self._decked), flexibility
+    def _stiffness(self, interval: Interval | None) -> Stiffness:
+        sections, torsion = np.tile(np.eye(3), (*self._strain.shape[:2], 1, 1)), np.zeros(len(self._strain))
+        for zone in self._acting:
+            sections[zone.zone.elements], torsion[zone.zone.elements] = zone.stiffness(interval)
+        ageing = self._strips.ageing
+        hard = interval and ageing.pour.joins <= self._phase
+        return Stiffness(
+            self._phase,
+            sections,
+            torsion,
+            self._strips.modulus(interval) if interval and hard else ageing.material.modulus,
+        )
 
     def _advance(
-        self, case: str, load: Loading | None = None, stressed: list[int] | None = None, until: float | None = None
+        self,
+        case: str,
+        load: Loading | None = None,
+        stressed: list[int] | None = None,
+        links: Array | None = None,
+        until: float | None = None,
     ) -> None:
-        model, grid = self._model, self._model.grid
-        interval, load = Interval(self._day, until or self._day), load or Loading.none(grid)
-        stressing = model.tendons.stress * np.isin(np.arange(model.tendons.stress.shape[-1]), stressed or [])
-        stiffness, flexibility = self._stiffness(interval)
-        held = self._gather(lambda zone: zone.hold(interval, stressing[zone.zone.bay]))
+        model, tendons, interval = self._model, self._model.tendons, Interval(self._day, until or self._day)
+        stressing = tendons.by_slot([tendon.stress * (k in (stressed or ())) for k, tendon in enumerate(tendons.laid)])
+        held, twist = np.zeros_like(self._strain), Loading.none(model.structure)
+        for zone in self._acting:
+            held[zone.zone.elements] = zone.hold(interval, stressing[zone.zone.elements])
+            twist.clamped[zone.zone.elements, :, T] = zone.torque.relaxation(interval).mean(axis=1, keepdims=True)
+        links = np.zeros(self._links.shape[1:]) if links is None else links
+        links[: len(model.structure.strips)] += self._strips.relaxation(interval)
 
-        restraint = Loading.none(grid)
-        restraint.clamped[..., [N, V, M]] = _clamped(stiffness.bending, _times(flexibility, held), grid.lengths)
-        restraint.clamped[..., T] = self._gather(lambda zone: zone.torque.relaxation(interval).mean(1, keepdims=True))
-        cross_held = self._cross.relaxation(interval)
-        total = load + restraint
-        frame = ElasticFrame(model, stiffness)
-        frame.solve(total.on_nodes(grid) - assemble(grid, grid.cross_nodes, cross_held))
-
-        forces = frame.end_forces(frame.girder_tags) * END_SIGNS + total.clamped
-        start, end = forces[:, :, 0], forces[:, :, 1]
-        middle = (start + end) / 2
-        middle[..., M] += (start[..., V] - end[..., V]) * grid.lengths / 8
-        strain = _times(flexibility, np.stack([start, middle, end], axis=2)[..., [N, M]] - held)
-        for zone in self._zones:
-            zone.release(strain[zone.zone.at])
-            zone.torque.add(forces[*zone.zone.at, :, T], interval)
-        if self._decked:
-            self._cross.add(frame.cross_forces() + cross_held, interval)
-        self._forces[CASES.index(case)] += forces
-        self._strain += strain
-        self._displacement += frame.displacements()
-        self._reaction += frame.reactions()
+        frame = ElasticFrame(model, self._stiffness(interval))
+        response = frame.respond(load + twist if load else twist, held, links)
+        response, sliding = let_slide(frame, response, self._anchored, self._areas, self._levers)
+        for zone in self._acting:
+            zone.release(response.strain[zone.zone.elements], sliding[zone.zone.elements])
+            zone.torque.add(response.forces[zone.zone.elements, :, T], interval)
+        if self._strips.ageing.pour.joins <= self._phase:
+            self._strips.add(response.links[: len(model.structure.strips)], interval)
+        self._forces[CASES.index(case)] += response.forces
+        self._links[CASES.index(case)] += response.links
+        self._strain += response.strain
+        self._displacement += response.displacement
         self._day = interval.end
 
-    def _keep(self, stage: str) -> None:
-        stresses = (self._gather(lambda zone: zone.concrete_stress), self._gather(lambda zone: zone.tendon_stress))
-        arrays = (self._forces, self._strain, *stresses, self._displacement, self._reaction)
-        self._steps.append((stage, self._day, *(array.copy() for array in arrays)))
-
-
-def _inverse(matrices: Array) -> Array:
-    return np.asarray(np.linalg.inv(matrices), float)
-
-
-def _times(matrices: Array, vectors: Array) -> Array:
-    return (matrices @ vectors[..., None])[..., 0]
-
-
-def _clamped(bending: Array, strain: Array, lengths: Array) -> Array:
-    """(N, V, M) at the ends of a clamped element that undo the mean and the gradient of its free strain planes."""
-    mean = _times(bending, np.einsum("p,gbpk->gbk", _SIMPSON, strain))
-    centroidal = bending[..., 1, 1] - bending[..., 0, 1] ** 2 / bending[..., 0, 0]
-    rise = centroidal * (strain[:, :, 2, 1] - strain[:, :, 0, 1])
-    ends = [np.stack([mean[..., 0], rise / lengths, mean[..., 1] + side * rise], axis=-1) for side in (-0.5, 0.5)]
-    return np.stack(ends, axis=2)
+    def _keep(self, stage: int) -> None:
+        parts = max(len(zone.section.parts) for zone in self._model.zones)
+        concrete, tendons = np.zeros((len(self._strain), 3, parts, 3)), np.zeros(self._levers.shape[:3])
+        for zone in self._acting:
+            concrete[zone.zone.elements, :, : len(zone.zone.section.parts)] = zone.concrete_stress
+            tendons[zone.zone.elements, :, : len(zone.areas)] = zone.tendon_stress
+        springs = self._links[:, len(self._model.structure.strips) :].copy()
+        self._steps.append(
+            (
+                stage,
+                self._day,
+                self._forces.copy(),
+                springs,
+                self._strain.copy(),
+                concrete,
+                tendons,
+                self._displacement.copy(),
+            )
+        )

@@ -6,11 +6,10 @@ from typing import Literal
 import numpy as np
 
 from opsbridge.materials.law import Array
-from opsbridge.models.bridge.loading import Loading, V
 from opsbridge.models.bridge.model import Model
 
-from .fibre_frame import FibreFrame, FibreState
-from .fibres import Fibres, worst_strain
+from .fibre_frame import FibreFrame, FibreState, Leg
+from .fibres import worst_strain
 
 PEAK = "peak load"
 Outcome = Literal["reached", "limit", "stalled"]
@@ -25,9 +24,11 @@ _MOST_CUTS = 8
 class Step:
     stage: str
     state: FibreState
-    ratios: Array  # (girder, bay)
+    weight: float  # the whole downward load
+    ratios: Array  # (beam,)
     limit: str  # the nearest to being reached, and where
-    x: float
+    element: int
+    point: int
 
     @property
     def ratio(self) -> float:
@@ -49,28 +50,27 @@ class Path:
 class Stepper:
     """Steps the load while the bridge is stiff, and the deflection once it is not."""
 
-    def __init__(
-        self, path: Path, name: str, fibres: list[Fibres], stage: int, start: FibreState, target: Loading
-    ) -> None:
-        self._path, self._name, self._fibres, self._stage, self._target = path, name, fibres, stage, target
+    def __init__(self, path: Path, leg: Leg, start: FibreState) -> None:
+        self._path, self._leg = path, leg
         self._first = len(path.steps)
         self._last = self._step(start)
         self._node: int | None = None  # whose deflection is stepped
         self._build()
 
     def _build(self) -> None:
-        self._frame = FibreFrame(self._path.model, self._fibres, self._stage, self._last.state, self._target)
+        self._frame = FibreFrame(self._path.model, self._leg, self._last.state)
         ops = self._frame.ops
-        ops.test("NormUnbalance", max(_TOLERANCE * self._last.state.load.weight, 1.0), 30)
+        ops.test("NormUnbalance", max(_TOLERANCE * self._last.weight, 20.0), 30)
         ops.algorithm("Newton")
         ops.integrator("LoadControl", 0.0)
         ops.analysis("Static")
 
     def _step(self, state: FibreState) -> Step:
-        return Step(self._name, state, *worst_strain(self._path.model, self._fibres, state.strain))
+        weight = state.load.weight(self._path.model.structure)
+        return Step(self._leg.name, state, weight, *worst_strain(self._leg.fibres, state.strain))
 
     def _note(self, text: str) -> None:
-        self._path.log.append(f"{self._name}, at {self._last.state.load.weight / 1e3:.0f} kN: {text}")
+        self._path.log.append(f"{self._leg.name}, at {self._last.weight / 1e3:.0f} kN: {text}")
 
     def _attempt(self, size: float) -> bool:
         ops = self._frame.ops
@@ -113,7 +113,7 @@ class Stepper:
                     self._note("cut the step")
                 size /= 2 if self._node is not None else 4
                 continue
-            rise, moved = step.ratio - self._last.ratio, (step.state.displacement - self._last.state.displacement)[:, V]
+            rise, moved = step.ratio - self._last.ratio, (step.state.displacement - self._last.state.displacement)[:, 2]
             if outcome := self._accept(step):
                 return outcome
             aim = min(_RATIO_STEP, max(1.005 - step.ratio, 0.01))
@@ -144,7 +144,7 @@ class Stepper:
     def _end_at_peak(self, share: float) -> bool:
         """If the load has fallen below this share of its peak, the path ends at the peak."""
         steps = self._path.steps
-        weights = [step.state.load.weight for step in steps[self._first :]]
+        weights = [step.weight for step in steps[self._first :]]
         if self._node is None or not weights or weights[-1] >= share * max(weights):
             return False
         peak = steps[index := self._first + int(np.argmax(weights))]

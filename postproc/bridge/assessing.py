@@ -8,7 +8,6 @@ import numpy as np
 
 from opsbridge.materials.schema import settings
 from opsbridge.models.bridge.bridge import Bridge
-from opsbridge.models.bridge.grid import girder_name
 from opsbridge.models.section import Section
 from opsbridge.postproc.assessment import Assessment
 from opsbridge.postproc.codes.registry import standards
@@ -29,6 +28,7 @@ def assess_bridge(path: Path) -> Assessment:
     records = [record for condition in conditions(bridge) for record in linear_records(results, options, condition)]
     overloads = [assess_push(results, push, options) for push in results.pushes]
     records += worst_at_each_place([record for overload in overloads for record in overload.records])
+    own = options[bridge.girders.section]
     used = [standard for code, standard in standards().items() if any(record.code == code for record in records)]
     return Assessment(
         title=bridge.name,
@@ -42,10 +42,10 @@ def assess_bridge(path: Path) -> Assessment:
             "Format": str(header["format"]),
         },
         complete=bool(header["complete"]),
-        statements=[*_statements(bridge), *(text for s in used for text in s.statements(options[s.code]))],
+        statements=[*_statements(bridge), *(text for s in used for text in s.statements(own[s.code]))],
         settings=[
             *(setting for setting in settings(bridge) if "codes" not in setting.key.split(".")),
-            *(setting for s in used for setting in settings(options[s.code], ("codes", s.code))),
+            *(setting for s in used for setting in settings(own[s.code], ("codes", s.code))),
         ],
         sections=_drawn_sections(results),
         tables=bridge_tables(results, overloads),
@@ -54,7 +54,7 @@ def assess_bridge(path: Path) -> Assessment:
 
 
 def _statements(bridge: Bridge) -> Iterator[str]:
-    yield "Only the girders are checked. The deck between them, diaphragms, anchorages, bearings and piers are not."
+    yield "Girders, caps and columns are checked. The deck, diaphragms, anchorages, bearings and foundations are not."
     yield (
         "The loads are self-weight, the listed permanent loads, prestress, creep, shrinkage and HL-93, with a load"
         " modifier of 1. There is no pedestrian load, braking, wind, temperature, settlement or earthquake."
@@ -79,12 +79,17 @@ def _statements(bridge: Bridge) -> Iterator[str]:
 
 
 def _drawn_sections(results: BridgeResults) -> list[Section]:
-    """Each zone at its station furthest from a bearing, and the first also at its end."""
-    sections: list[Section] = []
-    for zone in results.model.zones:
-        stations = Stations(results, zone)
-        section, distance = stations.section(len(results.history.day) - 1, True), stations.surroundings["to_support"]
-        for row in dict.fromkeys([distance.argmax(), *([] if sections or not section.tendons else [0])]):
-            name = f"{section.name}: {girder_name(stations.at[0][row])}, x = {stations.x[row] / 1e3:.2f} m"
-            sections.append(replace(section.take(np.array([row])), name=name))
-    return sections
+    """For each named section, its deepest and shallowest, where they are furthest from a bearing."""
+    chosen: dict[tuple[str, bool], list[tuple[float, float, Stations, int]]] = {}
+    for stations in (Stations(results, zone) for zone in results.model.zones):
+        section, distance = stations.zone.section, stations.surroundings.get("to_support", stations.x)
+        found = (section.depth, float(distance.max()), stations, int(distance.argmax()))
+        chosen.setdefault((section.name, bool(section.frp)), []).append(found)
+    sections = {}
+    for candidates in chosen.values():
+        for sign in (1, -1):
+            *_, stations, row = max(candidates, key=lambda found: (sign * found[0], found[1]))
+            section = stations.section(len(results.model.sequence.stages) - 1, True).take(np.array([row]))
+            name = f"{section.name}: {stations.surroundings['member'][row]}, x = {stations.x[row] / 1e3:.2f} m"
+            sections[name] = replace(section, name=name)
+    return list(sections.values())

@@ -1,103 +1,116 @@
 """Traffic envelopes of every station, with concurrent forces, from the influence of unit loads on the nodes."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from opsbridge.materials.law import Array
-from opsbridge.models.bridge.actions import DEFLECTION, TrafficLoad
+from opsbridge.models.bridge.actions import DEFLECTION, TrafficLoad, design_lanes
 from opsbridge.models.bridge.grid import Indices
-from opsbridge.models.bridge.loading import Loading, M, T, V, from_shares
+from opsbridge.models.bridge.loading import Loading, from_shares, share_jumps
 from opsbridge.models.bridge.model import Model
+from opsbridge.models.bridge.structure import MZ, VY, M, N, T, V
 
 from .lanes import Arrangements, Roadway, traffic_shares, worst_traffic
 from .results import Envelope
 
-TARGETS = ((M, 1), (M, -1), (V, 1), (V, -1), (T, 1), (T, -1))
+TARGETS = tuple((force, sign) for force in (M, V, T, N, MZ, VY) for sign in (1, -1))
+_GIRDER_TARGETS = 6
 _CHUNK = 2_000_000  # numbers in one batch of surfaces' lines, which bounds the memory
 
 
 @dataclass(frozen=True, eq=False)
 class Influence:
-    """One unit's response to each of the two `girder_shares`, as a downward unit load on each of its nodes."""
+    """Some elements' response to each of the two `girder_shares`, as a downward unit load on the nodes of some rows."""
 
     model: Model
-    unit: int
-    forces: Array  # (girder, bay, end, force, loaded row, loaded girder, 2)
-    deflection: Array  # (row, loaded row, loaded girder, 2), downward and averaged over the girders
+    rows: Indices
+    elements: Indices
+    forces: Array  # (element, end, force, loaded row, loaded girder, share)
+    deflection: Array | None = None  # of girders: (row, loaded row, loaded girder, share), their mean, downward
 
     @cached_property
     def bays(self) -> Indices:
-        return np.flatnonzero(self.model.grid.bay_unit == self.unit)
+        return np.flatnonzero(np.isin(self.model.grid.bay_rows[:, 0], self.rows))
 
     @cached_property
     def roadway(self) -> Roadway:
-        return Roadway(self.model.bridge.traffic, self.model.grid.y, self.model.grid.ends[self.bays])
+        bridge, grid = self.model.bridge, self.model.grid
+        return Roadway(bridge.traffic, grid.y, grid.ends[self.bays], 1 / (bridge.layout.radius or math.inf))
 
-    def surfaces(self, girder: Indices, bay: Indices, end: Indices, force: int) -> Array:
-        """Of one force at these stations, whose bays are counted within the unit."""
-        surfaces = _by_bay_ends(self.forces[girder, bay, end, force])
-        # A load inside the station's own element reaches the node through the station, which makes the jump.
-        if force in (V, T):
-            share, sign = (0, 1) if force == V else (1, -1)
-            surfaces[np.arange(len(girder)), girder, bay, end, share] += sign * (1 - 2 * end)
+    @property
+    def of_girders(self) -> bool:
+        return self.deflection is not None
+
+    def by_bay_ends(self, by_row: Array) -> Array:
+        """Surfaces (n, girder, bay, end, share), from responses (n, loaded row, loaded girder, share)."""
+        ends = np.searchsorted(self.rows, self.model.grid.bay_rows[self.bays])
+        return np.ascontiguousarray(by_row[:, ends].transpose(0, 3, 1, 2, 4))
+
+    def surfaces(self, elements: Indices, ends: Indices, force: int) -> Array:
+        """Of one force, at these ends of these elements."""
+        surfaces = self.by_bay_ends(self.forces[np.searchsorted(self.elements, elements), ends, force])
+        if self.of_girders:
+            # A load inside the station's own element reaches the node through the station, which makes the jump.
+            girder, bay = np.divmod(elements, self.model.grid.shape[1])
+            jump = np.outer(1 - 2 * ends, share_jumps(self.model)[:, force])
+            surfaces[np.arange(len(elements)), girder, np.searchsorted(self.bays, bay), ends] += jump
         return surfaces
 
 
-def _by_bay_ends(by_row: Array) -> Array:
-    return np.stack([by_row[:, :-1], by_row[:, 1:]], axis=2).transpose(0, 3, 1, 2, 4).copy()
-
-
 def envelope(influences: list[Influence], load: TrafficLoad, targets: int = len(TARGETS)) -> Envelope:
-    """For the first so many of `TARGETS`."""
-    units = [_unit_envelope(influence, load, targets) for influence in influences]
-    return Envelope(*(np.concatenate(arrays, axis=1) for arrays in zip(*units, strict=True)))
+    """For the first so many of `TARGETS`, as far as some element needs them."""
+    model = influences[0].model
+    if all(influence.of_girders for influence in influences):
+        targets = min(targets, _GIRDER_TARGETS)
+    shape = (len(model.structure.beams), 2, targets)
+    lanes = (*shape, 1 if load.lanes == "one" else design_lanes(model.bridge.traffic)[0])
+    axles = (*lanes, max(len(pattern.vehicle.axles) for pattern in load.patterns))
+    found = Envelope(
+        np.zeros((*shape, 6)), np.zeros(shape, np.int64), *(np.full(s, np.nan) for s in (lanes, lanes, axles))
+    )
+    for influence in influences:
+        _fill(found, influence, load, min(targets, _GIRDER_TARGETS) if influence.of_girders else targets)
+    return found
 
 
-def _unit_envelope(influence: Influence, load: TrafficLoad, targets: int) -> list[Array]:
-    roadway, shape = influence.roadway, influence.forces.shape[:3]
-    stations = np.indices(shape).reshape(3, -1)
+def _fill(into: Envelope, influence: Influence, load: TrafficLoad, targets: int) -> None:
+    roadway, stations = (
+        influence.roadway,
+        np.stack([np.repeat(influence.elements, 2), np.tile([0, 1], len(influence.elements))]),
+    )
     batches = int(stations.shape[1] * len(roadway.lane_centres()) * roadway.ends.size / _CHUNK) + 1
-    pieces = []
-    for girder, bay, end in np.array_split(stations, batches, axis=1):
-        surfaces = [influence.surfaces(girder, bay, end, force) for force in range(4)]
+    for elements, ends in np.array_split(stations, batches, axis=1):
+        surfaces = [influence.surfaces(elements, ends, force) for force in range(6)]
         uniform = np.einsum("ngbe,b->n", surfaces[M][..., 0], roadway.ends[:, 1] - roadway.ends[:, 0])
-        hogs = (uniform < 0) & (len(influence.model.bridge.units[influence.unit]) > 2)
-        by_target = []
-        for force, sign in TARGETS[:targets]:
-            found = worst_traffic(roadway, sign * surfaces[force], load, hogs & ((force, sign) == (M, -1)))
+        for target, (force, sign) in enumerate(TARGETS[:targets]):
+            # Two trucks are for hogging between the points of contraflexure, and for what a pier carries.
+            hogs = (uniform < 0) & ((force, sign) == (M, -1)) & influence.model.bridge.hogs
+            found = worst_traffic(roadway, sign * surfaces[force], load, hogs | (not influence.of_girders))
             shares = traffic_shares(roadway, sign * surfaces[force], load, found)
-            concurrent = np.stack([np.einsum("ngbec,ngbec->n", shares, surface) for surface in surfaces], axis=1)
-            by_target.append((concurrent, found.pattern, found.vehicle_y, found.lane_y, found.axle_x))
-        pieces.append([np.stack(arrays, axis=1) for arrays in zip(*by_target, strict=True)])
-    joined = [np.concatenate(arrays) for arrays in zip(*pieces, strict=True)]
-    return [array.reshape(*shape, *array.shape[1:]) for array in joined]
+            into.forces[elements, ends, target] = np.array([np.einsum("ngbec,ngbec->n", shares, s) for s in surfaces]).T
+            for name in ("pattern", "vehicle_y", "lane_y", "axle_x"):
+                getattr(into, name)[elements, ends, target] = getattr(found, name)
 
 
 def traffic_deflection(influences: list[Influence]) -> Array:
     """The greatest downward movement of each row."""
-    return np.concatenate(
-        [
-            worst_traffic(
-                unit.roadway, _by_bay_ends(unit.deflection), DEFLECTION, np.zeros(len(unit.deflection), bool)
-            ).effect
-            for unit in influences
-        ]
-    )
+    surfaces = [(unit.roadway, unit.by_bay_ends(unit.deflection)) for unit in influences if unit.deflection is not None]
+    return np.concatenate([worst_traffic(road, s, DEFLECTION, np.zeros(len(s), bool)).effect for road, s in surfaces])
 
 
 def traffic_loading(
     influences: list[Influence], load: TrafficLoad, found: Envelope, station: tuple[int, ...]
 ) -> Loading:
-    """The loads of the arrangement that the envelope holds at this (girder, bay, end, target)."""
-    girder, bay, end, target = station
-    grid = influences[0].model.grid
-    influence = influences[grid.bay_unit[bay]]
+    """The loads of the arrangement that the envelope holds at this (element, end, target)."""
+    element, end, target = station
+    influence = next(influence for influence in influences if element in influence.elements)
     force, sign = TARGETS[target]
-    surface = sign * influence.surfaces(np.array([girder]), np.array([bay - influence.bays[0]]), np.array([end]), force)
+    surface = sign * influence.surfaces(np.array([element]), np.array([end]), force)
     places = (found.pattern, found.vehicle_y, found.lane_y, found.axle_x)
     arrangement = Arrangements(np.zeros(1), *(np.asarray(array[station])[None] for array in places))
-    shares = np.zeros((*grid.shape, 2, 2))
+    shares = np.zeros((*influence.model.grid.shape, 2, 2))
     shares[:, influence.bays] = traffic_shares(influence.roadway, surface, load, arrangement)[0]
-    return from_shares(grid, shares)
+    return from_shares(influence.model, shares)

@@ -4,89 +4,108 @@ import numpy as np
 
 from opsbridge.models.bridge.actions import CASES, HL93
 from opsbridge.models.bridge.grid import girder_name
-from opsbridge.models.bridge.loading import M, V
+from opsbridge.models.bridge.structure import M, V
 from opsbridge.postproc.assessment import Chart, Table
 
 from .feeding import describe_traffic
 from .overload import Overload
-from .results import BridgeResults, History
-
-_STAGES = {
-    "transfer": "Girders carry themselves",
-    "deck": "Wet deck",
-    "finishes": "Finishes",
-    "strengthening": "Strengthening",
-    "end": "End of life",
-}
+from .results import BridgeResults
 
 
-def _stages(history: History) -> list[tuple[int, str]]:
-    return [(step, _STAGES[stage]) for step, stage in enumerate(history.stage) if stage]
+def _stages(results: BridgeResults) -> list[tuple[int, str]]:
+    return [(results.history.step_of(index), stage.name) for index, stage in enumerate(results.model.sequence.stages)]
 
 
-def _most_loaded(results: BridgeResults) -> tuple[int, int, int]:
-    """The station with the greatest unfactored moment."""
-    moments = results.history.forces[-1, ..., M].sum(axis=0) + results.design.forces[..., 0, M]
-    girder, bay, end = np.unravel_index(moments.round(-3).argmax(), moments.shape)
-    return int(girder), int(bay), int(end)
+def _key_stages(results: BridgeResults) -> list[tuple[int, str]]:
+    """Few enough to draw."""
+    stages = _stages(results)
+    return stages if len(stages) <= 5 else stages[-3:]
+
+
+def _most_loaded(results: BridgeResults) -> tuple[int, int]:
+    """The girders' station with the greatest unfactored sagging moment."""
+    moments = (results.history.forces[-1, ..., M].sum(axis=0) + results.design.forces[..., 0, M])[
+        : results.model.grid.elements.size
+    ]
+    element, end = np.unravel_index(moments.round(-3).argmax(), moments.shape)
+    return int(element), int(end)
 
 
 def bridge_tables(results: BridgeResults, overloads: list[Overload]) -> list[Table]:
-    tables = [_stage_table(results), _force_table(results)]
-    if results.model.bridge.girders.prestress:
-        tables.append(_loss_table(results))
-    if overloads:
-        tables.append(_overload_table(overloads))
-    return tables
+    tables = [_stage_table(results), _force_table(results), _loss_table(results), _overload_table(overloads)]
+    return [table for table in tables if table.rows]
 
 
-def _where(results: BridgeResults, girder: int, bay: int, end: int) -> str:
-    return f"{girder_name(girder)}, x = {results.model.grid.ends[bay, end] / 1e3:.2f} m"
+def _where(results: BridgeResults, element: int, end: int) -> str:
+    beam = results.model.structure.beams[element]
+    return f"{beam.member}, x = {beam.x[end] / 1e3:.2f} m"
 
 
 def _stage_table(results: BridgeResults) -> Table:
     history, model = results.history, results.model
-    girder, bay, end = _most_loaded(results)
-    section = next(zone.section for zone in model.zones if ((zone.girder == girder) & (zone.bay == bay)).any())
+    element, end = _most_loaded(results)
+    section = model.zone_of[element].section
     _, bottom, _, top = section.parts[0].polygon.bounds
     rows: list[tuple[str | float, ...]] = []
-    for step, name in _stages(history):
-        plane = history.concrete_stress[step, girder, bay, 2 * end, 0]
-        rise = history.displacement[step, model.grid.girder_nodes[girder, bay, end], V]
-        stresses = (float(plane @ (1, model.axis - z)) for z in (top, bottom))
-        rows.append((name, history.day[step], history.reaction[step].sum() / 1e3, rise, *stresses))
+    for step, name in _stages(results):
+        plane = history.concrete_stress[step, element, 2 * end, 0, :2]
+        rise = history.displacement[step, model.structure.beam_nodes[element, end], 2]
+        stresses = (float(plane @ (1, section.axis[1] - z)) for z in (top, bottom))
+        reactions = model.structure.reactions(history.springs[step])[..., 2].sum()
+        rows.append((name, history.day[step], reactions / 1e3, rise, *stresses))
     header = ("Stage", "Day", "Reactions (kN)", "Camber (mm)", "Top of girder (MPa)", "Soffit (MPa)")
-    return Table("Stages", header, rows, f"Uncracked, tension positive, at {_where(results, girder, bay, end)}.")
+    return Table("Stages", header, rows, f"Uncracked, tension positive, at {_where(results, element, end)}.")
 
 
 def _force_table(results: BridgeResults) -> Table:
     rows: list[tuple[str | float, ...]] = []
     design, by_case = results.design, results.history.forces[-1]
     effects = [("M (kN·m)", M, 0, 1, 1e6), ("V (kN)", V, 2, 1, 1e3)]
-    if any(len(bearings) > 2 for bearings in results.model.bridge.units):
+    if results.model.bridge.hogs:
         effects.insert(1, ("M (kN·m)", M, 1, -1, 1e6))
     for name, force, target, sign, scale in effects:
         totals = sign * (by_case[..., force].sum(axis=0) + design.forces[..., target, force])
-        for girder, total in enumerate(totals):
-            bay, end = (int(index) for index in np.unravel_index(total.round().argmax(), total.shape))
-            values = [*by_case[:, girder, bay, end, force], design.forces[girder, bay, end, target, force]]
-            traffic = describe_traffic(HL93, design, tuple(np.array([[girder], [bay], [end], [target]])))
-            rows.append((name, _where(results, girder, bay, end), *(round(v / scale, 1) + 0 for v in values), *traffic))
+        for elements in results.model.grid.elements:
+            bay, end = divmod(int(totals[elements].round().argmax()), 2)
+            values = [*by_case[:, elements[bay], end, force], design.forces[elements[bay], end, target, force]]
+            traffic = describe_traffic(HL93, design, tuple(np.array([[elements[bay]], [end], [target]])))
+            rows.append(
+                (name, _where(results, elements[bay], end), *(round(v / scale, 1) + 0 for v in values), *traffic)
+            )
     note = "At the end of life. PS and CR are the secondary effects of prestress and of creep and shrinkage."
     return Table("Unfactored forces", ("Force", "Where", *CASES, "LL + IM", "Traffic"), rows, note)
 
 
 def _loss_table(results: BridgeResults) -> Table:
-    history, prestress = results.history, results.model.bridge.girders.prestress
-    assert prestress
-    girder, bay, end = _most_loaded(results)
-    stages = _stages(history)
-    rows: list[tuple[str | float, ...]] = []
-    for index, seated in enumerate(results.model.tendons.stress[bay, 2 * end]):
-        stresses = [history.tendon_stress[step, girder, bay, 2 * end, index] for step, _ in stages]
-        rows.append((str(index + 1), prestress.jack, seated, *stresses, 100 * (1 - stresses[-1] / prestress.jack)))
-    header = ("Tendon", "At the jack", "After friction and set", *(name for _, name in stages), "Loss (%)")
-    return Table("Tendon stress (MPa)", header, rows, f"Under permanent loads, at {_where(results, girder, bay, end)}.")
+    """Each tendon of the most loaded girder, at its own middle."""
+    history, model = results.history, results.model
+    girder = model.grid.elements[_most_loaded(results)[0] // model.grid.shape[1]]
+    rows: dict[int, tuple[str | float, ...]] = {}
+    for tendon, slots in zip(model.tendons.laid, model.tendons.slots, strict=True):
+        if tendon.elements[0] in girder:
+            line, middle = tendon.line, len(slots) // 2
+            stages = (
+                model.sequence.stressing(line, tendon.elements),
+                model.sequence.opening,
+                len(model.sequence.stages) - 1,
+            )
+            stresses = history.tendon_stress[
+                [history.step_of(k) for k in stages], tendon.elements[middle], 0, slots[middle]
+            ]
+            name = str(line.order) if line.name == "prestress" else line.name
+            start = (name, _where(results, tendon.elements[middle], 0), line.stressing.jack, tendon.stress[middle, 0])
+            rows.setdefault(line.order, (*start, *stresses, 100 * (1 - stresses[-1] / line.stressing.jack)))
+    header = (
+        "Tendon",
+        "Where",
+        "At the jack",
+        "After friction and set",
+        "After transfer",
+        "In service",
+        "End of life",
+        "Loss (%)",
+    )
+    return Table("Tendon stress (MPa)", header, list(rows.values()), "Under permanent loads.")
 
 
 def _run_name(overload: Overload) -> str:
@@ -104,21 +123,17 @@ def _overload_table(overloads: list[Overload]) -> Table:
 
 
 def bridge_charts(results: BridgeResults, overloads: list[Overload]) -> list[Chart]:
-    history, grid = results.history, results.model.grid
-    girder = _most_loaded(results)[0]
-    x = grid.ends.ravel() / 1e3
-    cambers = {
-        name: (x, history.displacement[step, grid.girder_nodes[girder].ravel(), V]) for step, name in _stages(history)
-    }
+    history, model, grid = results.history, results.model, results.model.grid
+    girder = _most_loaded(results)[0] // grid.shape[1]
+    x, nodes, at = grid.ends.ravel() / 1e3, grid.girder_nodes[girder].ravel(), grid.elements[girder]
+    cambers = {name: (x, history.displacement[step, nodes, 2]) for step, name in _key_stages(results)}
     charts = [Chart(f"Camber: {girder_name(girder)}", "x (m)", "Camber (mm)", cambers)]
-    if prestress := results.model.bridge.girders.prestress:
-        areas = [tendon.area for tendon in prestress.tendons]
-        stresses = {"After friction and set": results.model.tendons.stress}
-        stresses |= {name: history.tendon_stress[step, girder] for step, name in _stages(history)}
-        curves = {
-            name: (x, np.average(stress[:, ::2], axis=2, weights=areas).ravel()) for name, stress in stresses.items()
-        }
-        charts.append(Chart(f"Mean tendon stress: {girder_name(girder)}", "x (m)", "Stress (MPa)", curves))
+    if model.tendons.laid:
+        areas = model.tendons.by_slot([np.array(tendon.line.area) for tendon in model.tendons.laid])[at, ::2]
+        stresses = {"After friction and set": model.tendons.of("stress")}
+        stresses |= {name: history.tendon_stress[step] for step, name in _key_stages(results)}
+        curves = {name: (x, (stress[at, ::2] * areas).sum(axis=2).ravel() / 1e3) for name, stress in stresses.items()}
+        charts.append(Chart(f"Prestressing force: {girder_name(girder)}", "x (m)", "Force (kN)", curves))
     for overload in overloads:
         push = overload.push
         marks = {

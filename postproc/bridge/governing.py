@@ -1,14 +1,12 @@
 """Chooses the arrangements that the nonlinear route runs again."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from opsbridge.models.bridge.actions import HL93, STRENGTH_I
-from opsbridge.models.bridge.loading import M, V
+from opsbridge.models.bridge.structure import M, V
 
 from .envelopes import TARGETS
-from .feeding import conditions, service_steps, traffic_feed
+from .feeding import Options, conditions, service_stages, traffic_feed
 from .results import BridgeResults
 from .stations import Stations
 
@@ -17,22 +15,22 @@ from .stations import Stations
 class Governing:
     condition: str
     reason: str  # sagging, hogging or shear
-    station: tuple[int, int, int, int]  # girder, bay, end and target
+    station: tuple[int, int, int]  # element, end and target
 
 
-def governing_arrangements(results: BridgeResults, options: Mapping[str, Any]) -> list[Governing]:
+def governing_arrangements(results: BridgeResults, options: Options) -> list[Governing]:
     """The Strength I arrangements with the highest utilisation in sagging, in shear and, over piers, in hogging.
 
     Where no check gives a utilisation, the largest demand decides.
     """
     reasons = {("flexure", M, 1): "sagging", ("shear", V, 1): "shear", ("shear", V, -1): "shear"}
-    if any(len(bearings) > 2 for bearings in results.model.bridge.units):
+    if results.model.bridge.hogs:
         reasons["flexure", M, -1] = "hogging"
     worst: dict[tuple[str, str], tuple[tuple[float, float], Governing]] = {}
     for condition in conditions(results.model.bridge):
-        step = service_steps(results, condition)[-1]
-        for zone in results.model.zones:
-            rows = traffic_feed(Stations(results, zone), step, condition, STRENGTH_I, HL93, results.design, 4)
+        stage = service_stages(results, condition)[-1]
+        for zone in (zone for zone in results.model.zones if zone.role == "girder"):
+            rows = traffic_feed(Stations(results, zone), stage, condition, STRENGTH_I, HL93, results.design, 4)
             for record in rows.check(options):
                 force, sign = TARGETS[record.row % rows.targets]
                 demand = sign * (rows.demands.M if force == M else rows.demands.V)[record.row]

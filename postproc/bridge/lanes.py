@@ -17,8 +17,8 @@ from opsbridge.models.bridge.actions import (
     design_lanes,
     presence,
 )
-from opsbridge.models.bridge.loading import band_shares, girder_shares
-from opsbridge.models.bridge.tables import Traffic
+from opsbridge.models.bridge.load_tables import Traffic
+from opsbridge.models.bridge.shares import band_shares, girder_shares
 
 from .placement import Indices, adverse_lengths, locate, worst_places
 
@@ -27,11 +27,12 @@ _STEPS_PER_LANE = 12
 
 @dataclass(frozen=True, eq=False)
 class Roadway:
-    """One unit of the deck."""
+    """The length of deck whose traffic matters to some elements."""
 
     traffic: Traffic
     girders: Array  # their y
     ends: Array  # (bay, 2)
+    curvature: float = 0.0  # in plan
 
     def lane_centres(self) -> Array:
         """In steps from either kerb, so that lanes can pack against each."""
@@ -46,7 +47,8 @@ class Roadway:
     def lane_shares(self, y: Array) -> Array:
         places, index = np.unique(y, return_inverse=True)
         shares = [band_shares(self.girders, at - LOADED_WIDTH / 2, at + LOADED_WIDTH / 2) for at in places]
-        return np.array(shares)[index.reshape(y.shape)]
+        lengthening = 1 - self.curvature * places  # a lane on the outside of a curve is longer than its x
+        return (np.array(shares) * lengthening[:, None, None])[index.reshape(y.shape)]
 
 
 @dataclass(frozen=True, eq=False)

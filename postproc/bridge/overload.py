@@ -1,24 +1,23 @@
 """The nonlinear route's verdicts: the checks at the factored load, and the load factor at the first limit."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from opsbridge.models.bridge.actions import HL93, STRENGTH_I
-from opsbridge.models.bridge.grid import girder_name
 from opsbridge.models.demands import Demands
 from opsbridge.postproc.codes.record import Record, records
 from opsbridge.postproc.codes.registry import girder_standard
 from opsbridge.postproc.codes.result import Result
 from opsbridge.postproc.codes.terms import given
 
-from .feeding import describe_traffic, feed, service_steps
+from .feeding import Options, describe_traffic, feed, service_stages
 from .results import BridgeResults, Push
 from .stations import Stations
 
-_FORCE_CHECKS = ("flexure", "shear", "torsion", "longitudinal-steel", "interface-shear")
+_FORCE_CHECKS = ("flexure", "shear", "torsion", "longitudinal-steel", "interface-shear", "compression", "biaxial")
 
 
 @dataclass(frozen=True)
@@ -41,22 +40,27 @@ class Overload:
         return self.shear or self.material
 
 
-def assess_push(results: BridgeResults, push: Push, options: Mapping[str, Any]) -> Overload:
-    step = service_steps(results, push.condition)[-1]
+def assess_push(results: BridgeResults, push: Push, options: Options) -> Overload:
+    stage = service_stages(results, push.condition)[-1]
     at = tuple(np.array([index]) for index in push.station)
-    arrangement = f"day {results.history.day[step]:g}; {describe_traffic(HL93, results.design, at)[0]}"
+    arrangement = f"day {results.model.sequence.stages[stage].day:g}; {describe_traffic(HL93, results.design, at)[0]}"
     stations = [Stations(results, zone) for zone in results.model.zones]
 
     def checked(index: int) -> list[Record]:
-        forces, others = push.forces[index][..., None, :], {"analysis": "nonlinear", "arrangement": arrangement}
-        feeds = (feed(zone, step, push.condition, STRENGTH_I, forces, **others) for zone in stations)
+        forces, others = (
+            push.forces[index][..., None, :],
+            {"analysis": "nonlinear", "arrangement": arrangement, "second_order": True},
+        )
+        feeds = (feed(zone, stage, push.condition, STRENGTH_I, forces, **others) for zone in stations)
         return [record for rows in feeds for record in rows.check(options) if record.check in _FORCE_CHECKS]
 
     def worst_shear(index: int) -> Record | None:
         shears = [record for record in checked(index) if record.check == "shear" and record.utilisation > 0]
         return max(shears, key=lambda record: record.utilisation, default=None)
 
-    material = FirstLimit(push.limit, float(push.load_factor[-1]), girder_name(push.limit_girder), push.limit_x)
+    material = FirstLimit(
+        push.limit, float(push.load_factor[-1]), results.model.structure.beams[push.limit_element].member, push.limit_x
+    )
     shear = _shear_limit(push, worst_shear)
     found = checked(push.design_step) if push.design_step >= 0 else []
     section = results.model.zones[0].section
@@ -85,7 +89,7 @@ def assess_push(results: BridgeResults, push: Push, options: Mapping[str, Any]) 
     return Overload(push, material, shear, found)
 
 
-def _shear_limit(push: Push, worst_shear: Any) -> FirstLimit | None:
+def _shear_limit(push: Push, worst_shear: Callable[[int], Record | None]) -> FirstLimit | None:
     """Where the shear check first reaches 1, by bisection over the steps."""
     low, high = -1, len(push.load_factor) - 1
     over, below = worst_shear(high), 0.0

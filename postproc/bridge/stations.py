@@ -1,4 +1,4 @@
-"""The stations of one zone, which are its elements' ends: their sections at a stage, and their surroundings."""
+"""The stations of one zone, which are its elements' ends: their sections in a stage, and their surroundings."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,13 +8,21 @@ from typing import Any
 import numpy as np
 
 from opsbridge.materials.law import Array
-from opsbridge.models.bridge.grid import SAME_PLACE, Indices, critical_distance, girder_name
-from opsbridge.models.bridge.loading import M, N
+from opsbridge.models.bridge.grid import SAME_PLACE, Indices, critical_distance
+from opsbridge.models.bridge.model import Model
+from opsbridge.models.bridge.structure import MZ, M, N
 from opsbridge.models.bridge.zones import Zone
-from opsbridge.models.section import FrpLayer, Section
+from opsbridge.models.section import FrpLayer, Section, Tendon
 from opsbridge.postproc import mechanics
 
 from .results import BridgeResults
+
+
+def span_of_bays(model: Model) -> Indices:
+    """An overhang belongs to the span beside it."""
+    spans = np.array([span for bearings in model.bridge.pieces for span in pairwise(bearings)])
+    middles = model.grid.middles[:, None]
+    return np.maximum(spans[:, 0] - middles, middles - spans[:, 1]).argmin(axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,42 +31,48 @@ class Stations:
     zone: Zone
 
     @cached_property
-    def at(self) -> tuple[Indices, Indices, Indices]:
-        """Indexes an array shaped (girder, bay, end, ...)."""
-        return np.repeat(self.zone.girder, 2), np.repeat(self.zone.bay, 2), np.tile([0, 1], len(self.zone.bay))
+    def at(self) -> tuple[Indices, Indices]:
+        """Indexes an array shaped (element, end, ...)."""
+        return np.repeat(self.zone.elements, 2), np.tile([0, 1], len(self.zone.elements))
 
     @cached_property
     def x(self) -> Array:
-        return self.results.model.grid.ends[self.at[1:]]
+        return np.ravel([self.results.model.structure.beams[element].x for element in self.zone.elements])
+
+    @property
+    def is_girder(self) -> bool:
+        return self.zone.role == "girder"
+
+    @property
+    def bays(self) -> Indices:
+        """Of a girder's stations."""
+        return self.at[0] % self.results.model.grid.shape[1]
 
     def _at_points(self, array: Array) -> Array:
-        """Of an array shaped (girder, bay, point, ...)."""
-        girder, bay, end = self.at
-        return array[girder, bay, 2 * end]
+        """Of an array shaped (element, point, ...)."""
+        return array[self.at[0], 2 * self.at[1]]
 
-    def by_case(self, step: int) -> Array:
-        """The permanent forces, (case, station, 4)."""
-        return self.results.history.forces[step][:, *self.at]
+    def _planes(self, planes: Array) -> Array:
+        """A girder's bending in plan is its share of the whole deck's, and is not checked."""
+        return self._at_points(planes) * (1, 1, not self.is_girder)
 
-    @cached_property
-    def span_index(self) -> Indices:
-        """Of every bay of the bridge. An overhang belongs to the span beside it."""
-        model = self.results.model
-        spans = np.array([span for bearings in model.bridge.units for span in pairwise(bearings)])
-        middles = model.grid.points[:, 1, None]
-        return np.maximum(spans[:, 0] - middles, middles - spans[:, 1]).argmin(axis=1)
+    def by_case(self, stage: int) -> Array:
+        """The permanent forces, (case, station, 6)."""
+        return self.results.history.forces[self.results.history.step_of(stage)][:, *self.at]
 
     @cached_property
     def surroundings(self) -> dict[str, Any]:
         """The fields of `Demands` that no load changes."""
-        bridge, bay = self.results.model.bridge, self.at[1]
-        spans = np.array([(*span, unit[0], unit[-1]) for unit in bridge.units for span in pairwise(unit)])
-        left, right, first, last = spans[self.span_index[bay]].T
+        model, bridge = self.results.model, self.results.model.bridge
+        members = np.array([model.structure.beams[element].member for element in self.at[0]], object)
+        found = {"member": members, "x": self.x.round(3)}
+        if not self.is_girder:
+            return found
+        spans = np.array([(*span, piece[0], piece[-1]) for piece in bridge.pieces for span in pairwise(piece)])
+        left, right, first, last = spans[span_of_bays(model)[self.bays]].T
         support = np.where(self.x - left < right - self.x, left, right)
         to_support = np.abs(self.x - support)
-        return {
-            "member": np.array([girder_name(girder) for girder in self.at[0]], object),
-            "x": self.x.round(3),
+        return found | {
             "span": right - left,
             "to_support": to_support.round(6),
             "to_end": (np.minimum(self.x - first, last - self.x) + bridge.girders.overhang).round(6),
@@ -66,59 +80,68 @@ class Stations:
             "near_support": to_support < critical_distance(bridge) - SAME_PLACE,
         }
 
-    def section(self, step: int, strengthened: bool = False) -> Section:
-        """The section of each station in the permanent state of this step, which is its zero strain plane."""
-        model, history, section = self.results.model, self.results.history, self.zone.section
-        decked = model.bridge.has_later_pour and step > history.step_of("deck")
-        concrete, strain = self._at_points(history.concrete_stress[step]), self._at_points(history.strain[step])
-        since_cast = [strain, strain - self._at_points(history.strain[history.step_of("deck")]) if decked else strain]
-        forces = self.by_case(step).sum(axis=0)
-        parts = [
-            replace(part, strain=np.pad(concrete[:, index] / part.material.modulus, ((0, 0), (0, 1))))
-            for index, part in enumerate(section.parts)
-        ]
-        bars = [replace(bar, strain=since_cast[bar.stage] @ (1, model.axis - bar.z)) for bar in section.bars]
+    def section(self, stage: int, strengthened: bool = False) -> Section:
+        """The section of each station in the permanent state of this stage, which is its zero strain plane."""
+        history, section, pour = self.results.history, self.zone.section, self.zone.pour_at(2 * stage)
+        step = history.step_of(stage)
+        concrete, strain = self._planes(history.concrete_stress[step]), self._planes(history.strain[step])
+        since_cast = [strain - self._planes(history.strain_entering(p.joins)) for p in self.zone.pours[: pour + 1]]
         bare = replace(
             section,
-            parts=tuple(part for part in parts if decked or not part.stage),
-            bars=tuple(bar for bar in bars if decked or not bar.stage),
-            tendons=self._tendons(step),
+            parts=tuple(
+                replace(part, strain=concrete[:, index] / part.material.modulus)
+                for index, part in enumerate(section.parts)
+                if part.stage <= pour
+            ),
+            bars=tuple(
+                replace(bar, strain=since_cast[bar.stage] @ self._lever(bar.y, bar.z))
+                for bar in section.bars
+                if bar.stage <= pour
+            ),
+            tendons=tuple(
+                self._tendon(slot, step) for slot, stressed in enumerate(self.zone.stressed) if stressed <= stage
+            ),
             frp=(),
-            locked=np.stack([forces[:, N], forces[:, M], np.zeros(len(forces))], axis=1),
+            locked=self.by_case(stage).sum(axis=0)[:, [N, M, MZ]] * (1, 1, not self.is_girder),
         )
         if not (strengthened and section.frp):
             return bare
         layers = zip(section.frp, self.zone.frp_extents, strict=True)
         return replace(bare, frp=tuple(self._bonded(layer, extent, strain) for layer, extent in layers))
 
-    def _tendons(self, step: int) -> tuple[Any, ...]:
-        history, paths, (_, bay, end) = self.results.history, self.results.model.tendons, self.at
-        stress = self._at_points(history.tendon_stress[step])
-        released = self._at_points(history.tendon_stress[history.step_of("transfer")])
-        return tuple(
-            replace(
-                tendon,
-                fpe=stress[:, k],
-                strain=stress[:, k] / tendon.material.modulus,
-                fpt=released[:, k] if tendon.bond == "pretensioned" else paths.stress[bay, 2 * end, k],
-                **{key: getattr(paths, key)[bay, 2 * end, k] for key in ("y", "z", "slope", "radius", "length")},
-            )
-            for k, tendon in enumerate(self.zone.section.tendons)
+    def _lever(self, y: float, z: float) -> Array:
+        return np.array([1, self.zone.section.axis[1] - z, y])
+
+    def _tendon(self, slot: int, step: int) -> Tendon:
+        history, laid, tendon = self.results.history, self.results.model.tendons, self.zone.section.tendons[slot]
+
+        def own(array: Array) -> Array:
+            return self._at_points(array)[:, slot]
+
+        stress, released = (own(history.tendon_stress[k]) for k in (step, history.step_of(self.zone.stressed[slot])))
+        path: dict[str, Any] = {key: own(laid.of(key)) for key in ("y", "z", "slope", "radius", "length", "at_anchor")}
+        return replace(
+            tendon,
+            fpe=stress,
+            strain=stress / tendon.material.modulus,
+            fpt=released if tendon.bond == "pretensioned" else own(laid.of("stress")),
+            **path,
+            hinges=int(own(laid.of("hinges")).min()),
         )
 
     @cached_property
     def _at_bonding(self) -> tuple[Section, mechanics.State]:
-        """The linear route is uncracked, but a girder that needs FRP is not."""
-        section = self.section(self.results.history.step_of("strengthening"))
+        """The linear route is uncracked, but a member that needs FRP is not."""
+        section = self.section(self.results.model.sequence.strengthening)
         return section, mechanics.cracked(section, section.locked[:, 0], section.locked[:, 1])
 
     def _bonded(self, layer: FrpLayer, extent: tuple[float, float], strain: Array) -> FrpLayer:
-        model, history = self.results.model, self.results.history
-        to_end = np.minimum(np.minimum(self.x - extent[0], extent[1] - self.x), self.surroundings["to_end"])
+        history, stage = self.results.history, self.results.model.sequence.strengthening
+        to_end = np.minimum(np.minimum(self.x - extent[0], extent[1] - self.x), self.surroundings.get("to_end", np.nan))
         layer = replace(layer, to_end=np.where(to_end < SAME_PLACE, 0.0, to_end))
         if layer.use != "flexure":
             return layer
         section, cracked = self._at_bonding
-        since = strain - self._at_points(history.strain[history.step_of("strengthening")])
-        own = (since - cracked.plane[:, :2]) @ (1, model.axis - layer.z)
+        since = strain - self._planes(history.strain[history.step_of(stage)])
+        own = (since - cracked.plane) @ self._lever(layer.y, layer.z)
         return replace(layer, strain=own, strain_at_bonding=cracked.strain(section.parts[0], layer.y, layer.z))

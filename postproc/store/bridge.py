@@ -25,20 +25,27 @@ def write_model(file: h5py.File, text: str, source: str, model: Model) -> None:
     file["input"] = text
     file["input"].attrs.update(source=source, sha256=hashlib.sha256(text.encode()).hexdigest())
 
-    mesh = file.create_group("mesh")
-    x, y = np.meshgrid(grid.x, grid.y, indexing="ij")
-    elements = np.concatenate([grid.girder_nodes.reshape(-1, 2), grid.cross_nodes.reshape(-1, 2)])
-    write_array(mesh, "node_tags", grid.nodes.ravel() + 1)
-    write_array(mesh, "coordinates", np.stack([x.ravel(), y.ravel(), np.full(x.size, model.axis)], axis=1), "mm")
+    mesh, structure = file.create_group("mesh"), model.structure
+    elements = np.concatenate([structure.beam_nodes, structure.link_nodes])
+    links = ["strip"] * len(structure.strips) + [f"spring {spring.name}".strip() for spring in structure.springs]
+    write_array(mesh, "node_tags", np.arange(len(structure.points)) + 1)
+    write_array(mesh, "coordinates", structure.coordinates, "mm")
     write_array(mesh, "element_tags", np.arange(len(elements)) + 1)
     write_array(mesh, "connectivity", elements + 1)
+    write_array(mesh, "member", [beam.member for beam in structure.beams] + links)
+    write_array(mesh, "x", [beam.x for beam in structure.beams], "mm")
+    write_array(mesh, "axes", structure.axes)
+    write_array(file, "stages/name", [stage.name for stage in model.sequence.stages])
+    write_array(file, "stages/day", [stage.day for stage in model.sequence.stages], "days")
     write_array(mesh, "row_x", grid.x, "mm")
-    write_array(mesh, "row_unit", grid.unit)
+    write_array(mesh, "row_piece", grid.piece)
     write_array(mesh, "girder_y", grid.y, "mm")
 
     for index, zone in enumerate(model.zones):
         group = file.create_group(f"sections/{index}")
-        write_array(group, "elements", np.stack(zone.at, axis=1))
+        group.attrs["name"] = zone.section.name
+        write_array(group, "elements", zone.elements)
+        write_array(group, "axis", zone.section.axis, "mm")
         write_array(
             group, "bars", np.reshape([(bar.y, bar.z, bar.area) for bar in zone.section.bars], (-1, 3)), "mm, mm, mm²"
         )
@@ -46,7 +53,7 @@ def write_model(file: h5py.File, text: str, source: str, model: Model) -> None:
             for ring, outline in enumerate([part.polygon.exterior, *part.polygon.interiors]):
                 write_array(group, f"parts/{number}/{ring}", np.array(outline.coords), "mm")
     for name, unit in (("y", "mm"), ("z", "mm"), ("stress", "MPa")):
-        write_array(file, f"tendons/{name}", getattr(model.tendons, name), unit)
+        write_array(file, f"tendons/{name}", model.tendons.of(name), unit)
     file.flush()
 
 
@@ -87,7 +94,7 @@ def read_bridge_results(path: Path) -> tuple[BridgeResults, dict[str, Any]]:
             raise InputError(f"{path}: the run stopped before its linear analysis was finished; run it again")
         try:
             bridge = read_bridge(read_array(file["input"]), f"{path} (its input)")
-            grid = Grid(*(read_array(file[f"mesh/{name}"]) for name in ("row_x", "row_unit", "girder_y")))
+            grid = Grid(*(read_array(file[f"mesh/{name}"]) for name in ("row_x", "row_piece", "girder_y")))
             results = BridgeResults(
                 Model(bridge, grid),
                 _read_group(file["history"], History),

@@ -7,7 +7,7 @@ from pytest import approx
 from shapely import Point, box
 
 from opsbridge.models.bridge.friction import seated_stress
-from opsbridge.models.bridge.loading import band_shares, girder_shares
+from opsbridge.models.bridge.shares import band_shares, girder_shares
 from opsbridge.models.torsion import torsion_constant
 
 X = np.linspace(0, 30_000, 3001)
@@ -46,10 +46,10 @@ def test_with_no_friction_the_set_of_both_jacks_spreads_evenly():
 
 
 def test_the_i33_tendons():
-    tendons = model_of(changed(I33, girders__prestress__anchor_set=0)).tendons
-    assert tendons.z[[0, -1], [0, -1], 0] == approx(1340)
-    assert tendons.slope[0, 0, 0] == approx(-4 * 970 / 32_200)
-    assert tendons.stress[..., 0].min() == approx(1340 * math.exp(-6.6e-7 * 16_100 - 0.2 * math.atan(4 * 970 / 32_200)))
+    tendons = model_of(changed(I33, girders__prestress__anchor_set=0)).tendons.laid[0]
+    assert tendons.z[[0, -1], [0, -1]] == approx(1340)
+    assert tendons.slope[0, 0] == approx(-4 * 970 / 32_200)
+    assert tendons.stress.min() == approx(1340 * math.exp(-6.6e-7 * 16_100 - 0.2 * math.atan(4 * 970 / 32_200)))
 
 
 def test_shares_keep_the_force_and_its_moment_and_match_a_clamped_strip():

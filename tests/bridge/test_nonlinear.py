@@ -5,7 +5,7 @@ import pytest
 from bridges import BEAM, I33, TWO_SPAN, analysed, bay_at, changed
 from pytest import approx
 
-from opsbridge.models.bridge.loading import M
+from opsbridge.models.bridge.structure import M
 from opsbridge.postproc.assess import assess
 from opsbridge.postproc.codes.record import governing
 from opsbridge.postproc.store.bridge import read_bridge_results
@@ -49,12 +49,12 @@ def test_a_simple_span_reaches_its_section_capacity(tmp_path, area, limit, statu
 
 def test_the_factored_load_gives_the_moment_of_statics_and_the_load_factor_scales_it(tmp_path):
     results, push = push_for(analysed(with_bars(19_000), tmp_path), "sagging")
-    x = results.model.grid.ends[push.station[1:3]]
+    x = results.model.grid.ends[push.station[:2]]
     line = np.interp(x + np.array([[-4300, 0, 4300], [4300, 0, -4300]]), [0, x, 20_000], [0, x * (1 - x / 20_000), 0])
     factored = (1.25 * 47.04 + 1.75 * 1.2 * 9.3) * x * (20_000 - x) / 2 + 1.75 * 1.2 * 1.33 * (
         line @ [35e3, 145e3, 145e3]
     ).max()
-    assert push.forces[push.design_step][push.station[:3]][M] == approx(factored, rel=1e-4)
+    assert push.forces[push.design_step][push.station[:2]][M] == approx(factored, rel=1e-4)
     assert push.load_factor[push.design_step] == approx(1)
     assert push.load_factor[-1] == approx(rectangle(19_000) / factored, rel=0.01)
 
@@ -63,7 +63,7 @@ def test_a_continuous_beam_redistributes_its_moments_beyond_first_yield(tmp_path
     bars = [{"material": "cb400", "area": 19_000, "z": 100}, {"material": "cb400", "area": 9000, "z": 1500}]
     path = analysed(changed(TWO_SPAN, analysis__nonlinear=True, sections__beam__bars=bars), tmp_path)
     results, push = push_for(path, "hogging")
-    pier = push.forces[:, 0, bay_at(results.model, 20_000), 0, M]
+    pier = push.forces[:, bay_at(results.model, 20_000), 0, M]
     assert -pier[-1] == approx(rectangle(9000), rel=0.1)
     assert push.forces[-1, ..., M].max() / -pier[-1] > 1.3 * push.forces[0, ..., M].max() / -pier[0]
 

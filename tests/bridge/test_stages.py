@@ -9,7 +9,7 @@ from bridges import BEAM, I33, TWO_SPAN, bay_at, changed, history_of, model_of
 from pytest import approx
 
 from opsbridge.models.bridge.actions import CASES
-from opsbridge.models.bridge.loading import M, V
+from opsbridge.models.bridge.structure import M, V
 
 pytestmark = pytest.mark.opensees
 
@@ -34,11 +34,11 @@ def weightless(model):
 
 
 def rise(model, history, step, x=L / 2):
-    return history.displacement[step, model.grid.girder_nodes[0, bay_at(model, x), 0], V]
+    return history.displacement[step, model.grid.girder_nodes[0, bay_at(model, x), 0], 2]
 
 
 def stress(model, history, step, part, z):
-    return history.concrete_stress[step, 0, bay_at(model, L / 2), 0, part] @ (1, model.axis - z)
+    return history.concrete_stress[step, bay_at(model, L / 2), 0, part] @ (1, model.zones[0].section.axis[1] - z, 0)
 
 
 def test_a_pretensioned_beam_keeps_920_5_mpa_and_cambers_14_205_mm():
@@ -53,7 +53,7 @@ def test_a_pretensioned_beam_keeps_920_5_mpa_and_cambers_14_205_mm():
 def test_tendons_stressed_in_turn_lose_what_equation_126_says():
     tendons = [{**STRAIGHT, "area": 100}] * 4
     model = model_of(changed(BEAM, girders__prestress={**GROUTED, "tendons": tendons}))
-    found = history_of(model).tendon_stress[0, 0, bay_at(model, L / 2), 0]
+    found = history_of(model).tendon_stress[0, bay_at(model, L / 2), 0]
     force = 100 * found.sum()
     fcgp = force / A + (force * 200 - W * L**2 / 8) * 200 / I
     assert found[-1] == approx(1000)
@@ -111,7 +111,7 @@ def test_a_deck_that_shrinks_more_than_its_girder_bends_it():
     girder = scale * (tcvn_time_factor(36_493, 40) - tcvn_time_factor(53, 40))
     force = (scale * ks_deck * tcvn_time_factor(36_433, 30) - girder) * 24_000 * 3000 * 150
     _, area, centroid, inertia = composite()
-    change = stress(model, history, -1, 0, 0) - stress(model, history, history.step_of("deck"), 0, 0)
+    change = stress(model, history, -1, 0, 0) - stress(model, history, history.step_of(1), 0, 0)
     assert change == approx(-force / area + force * (675 - centroid) * centroid / inertia, rel=1e-6)
 
 
@@ -136,7 +136,7 @@ def test_a_tendon_in_rigid_concrete_loses_its_intrinsic_relaxation():
 
 def test_two_spans_under_their_own_weight():
     model = model_of(TWO_SPAN)
-    forces, w = history_of(model).forces[-1].sum(axis=0)[0], 1200 * 1600 * 24.5e-6
+    forces, w = history_of(model).forces[-1].sum(axis=0), 1200 * 1600 * 24.5e-6
     assert forces[bay_at(model, 20_000), 0, M] == approx(-w * 20_000**2 / 8)
     assert forces[0, 0, V] == approx(3 * w * 20_000 / 8)
 
@@ -151,7 +151,7 @@ def test_restrained_shrinkage_curvature_gives_a_continuous_beam_its_secondary_mo
     steel = 200_000 * 3000
     centroid = (30_000 * A * 300 + steel * 50) / (30_000 * A + steel)
     shrinkage = 0.48e-3 * 0.88 * tcvn_time_factor(36_493, 40)
-    found = history_of(model).forces[-1, CASES.index("CR"), 0, bay_at(model, L), 0, M]
+    found = history_of(model).forces[-1, CASES.index("CR"), bay_at(model, L), 0, M]
     assert found == approx(-1.5 * steel * shrinkage * (centroid - 50), rel=1e-6)
 
 
@@ -162,14 +162,15 @@ def test_the_i33_girders_sum_to_statics_and_its_reactions_to_its_loads():
     uniform = (5 * girder + 12_000 * 200) * 24.5e-6 + 2 * 7.5 + 1.65e-3 * 11_000
     beside_panel = 650 * 80 + 850 * 120 + 525 * 110 + 200 * 890 + (425 + 200) / 2 * 100
     diaphragm = 4 * (2400 * 1300 - beside_panel) * 200 * 24.5e-6
-    assert history.reaction[-1].sum() == approx(uniform * span + 5 * diaphragm)
-    midspan = history.forces[-1, :, :, bay_at(model, span / 2), 0, M].sum()
+    assert model.structure.reactions(history.springs[-1])[..., 2].sum() == approx(uniform * span + 5 * diaphragm)
+    moments = history.forces[-1, ..., M][:, model.grid.elements]
+    midspan = history.forces[-1][:, model.grid.elements[:, bay_at(model, span / 2)], 0, M].sum()
     assert midspan == approx(uniform * span**2 / 8 + diaphragm * span / 2)
-    assert history.forces[-1, :, 0, :, :, M] == approx(history.forces[-1, :, 4, :, :, M], abs=1e3), "by symmetry"
+    assert moments[:, 0] == approx(moments[:, 4], abs=1e3), "by symmetry"
 
 
 def test_simple_spans_in_a_row_each_act_alone():
     model = model_of(changed(BEAM, layout__spans=[L, 8000], girders__overhang=400))
-    moments = history_of(model).forces[-1].sum(axis=0)[0, :, 0, M]
+    moments = history_of(model).forces[-1].sum(axis=0)[:, 0, M]
     assert moments[bay_at(model, L + 800 + 4000)] == approx(W * (8000**2 / 8 - 400**2 / 2))
     assert math.isclose(moments[bay_at(model, L)], -W * 400**2 / 2, rel_tol=1e-6)

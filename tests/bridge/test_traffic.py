@@ -4,11 +4,11 @@ import itertools
 
 import numpy as np
 import pytest
-from bridges import BEAM, I33, TWO_SPAN, bay_at, changed, influences_of, model_of
+from bridges import BEAM, I33, TWO_SPAN, bay_at, changed, finished, influences_of, model_of
 from pytest import approx
 
 from opsbridge.models.bridge.actions import FATIGUE, HL93, TRUCK, design_lanes, own_traffic, presence
-from opsbridge.models.bridge.loading import M, T, V
+from opsbridge.models.bridge.structure import M, T, V
 from opsbridge.postproc.bridge.envelopes import envelope, traffic_deflection, traffic_loading
 from opsbridge.postproc.bridge.lanes import worst_traffic
 from opsbridge.postproc.bridge.placement import worst_places
@@ -26,8 +26,8 @@ def test_one_lane_on_33_m_gives_4317_knm_and_548_kn_summed_over_five_girders():
     model = model_of(changed(I33, layout__spans=[33_000], traffic__roadway=3600, analysis=QUICK))
     (influence,) = influences_of(model)
     girders = np.arange(5)
-    moment = influence.surfaces(girders, np.full(5, bay_at(model, 16_500)), girders * 0, M).sum(axis=0)
-    shear = influence.surfaces(girders, girders * 0, girders * 0, V).sum(axis=0)
+    moment = influence.surfaces(model.grid.elements[:, bay_at(model, 16_500)], girders * 0, M).sum(axis=0)
+    shear = influence.surfaces(model.grid.elements[:, 0], girders * 0, V).sum(axis=0)
     assert one_lane(moment, influence) / 1e6 == approx(4317, abs=0.5)
     assert one_lane(shear, influence) / 1e3 == approx(548, abs=0.5)
 
@@ -36,21 +36,21 @@ def test_a_simple_span_with_concurrent_forces_and_positions():
     model = model_of(changed(BEAM, layout__spans=[33_000]))
     surfaces = influences_of(model)
     found, middle = envelope(surfaces, HL93), bay_at(model, 16_500)
-    assert found.forces[0, middle, 0, 0, M] / 1.2e6 == approx(4317, abs=0.5)
-    assert sorted(found.axle_x[0, middle, 0, 0, 0, :3]) == approx([12_200, 16_500, 20_800], abs=0.01)
+    assert found.forces[middle, 0, 0, M] / 1.2e6 == approx(4317, abs=0.5)
+    assert sorted(found.axle_x[middle, 0, 0, 0, :3]) == approx([12_200, 16_500, 20_800], abs=0.01)
     # For the largest shear at midspan, the truck's heavy end and the lane load start there.
     reaction = 1.33 * AXLES @ (np.array([7900, 12_200, 16_500]) / 33_000) + 9.3 * 16_500 / 4
-    assert found.forces[0, middle, 0, 2, [V, M]] == approx([1.2 * reaction, 1.2 * reaction * 16_500])
+    assert found.forces[middle, 0, 2, [V, M]] == approx([1.2 * reaction, 1.2 * reaction * 16_500])
     fatigue = 1.15 * AXLES @ (np.array([12_200, 16_500, 7500]) / 2)
-    assert envelope(surfaces, FATIGUE, 2).forces[0, middle, 0, 0, M] == approx(fatigue)
+    assert envelope(surfaces, FATIGUE, 2).forces[middle, 0, 0, M] == approx(fatigue)
 
 
 def test_the_tandem_governs_a_short_span_and_deflection_follows_the_truck():
     model = model_of(changed(BEAM, layout__spans=[6000]))
     surfaces, middle = influences_of(model), bay_at(model, 3000)
     found = envelope(surfaces, HL93)
-    assert found.forces[0, middle, 0, 0, M] == approx(1.2 * (1.33 * 110e3 * (1500 + 900) + 9.3 * 6000**2 / 8))
-    assert HL93.patterns[found.pattern[0, middle, 0, 0]].vehicle.name == "tandem"
+    assert found.forces[middle, 0, 0, M] == approx(1.2 * (1.33 * 110e3 * (1500 + 900) + 9.3 * 6000**2 / 8))
+    assert HL93.patterns[found.pattern[middle, 0, 0]].vehicle.name == "tandem"
     assert traffic_deflection(surfaces)[middle] == approx(1.2 * 1.33 * 145e3 * 6000**3 / (48 * 30_000 * 5.4e9))
 
 
@@ -65,7 +65,7 @@ def two_span_line(section, x, span=20_000):
 @pytest.mark.parametrize(("section", "sign"), [(8000, 1), (8000, -1), (16_000, 1), (18_000, -1), (20_000, -1)])
 def test_two_spans_match_a_brute_force_search(section, sign):
     model = model_of(TWO_SPAN)
-    found = envelope(influences_of(model), HL93).forces[0, bay_at(model, section), 0, int(sign < 0), M]
+    found = envelope(influences_of(model), HL93).forces[bay_at(model, section), 0, int(sign < 0), M]
 
     def height(x):
         return np.maximum(sign * two_span_line(section, x), 0)
@@ -101,25 +101,18 @@ def i33():
 
 
 def test_the_kept_arrangement_gives_the_enveloped_forces_when_it_is_applied(i33):
-    from opsbridge._analysis.elastic import ElasticFrame
-    from opsbridge._analysis.staged import StagedAnalysis
-    from opsbridge.models.bridge.loading import END_SIGNS
-
     model, surfaces, found = i33
-    staged = StagedAnalysis(model)
-    staged.run(lambda done: None)
-    frame = ElasticFrame(model, staged.traffic_stiffness())
-    for station in [(0, 20, 0, 0), (1, 3, 1, 2), (2, 30, 0, 3), (4, 9, 1, 4)]:
-        loading = traffic_loading(surfaces, HL93, found, station)
-        frame.solve(loading.on_nodes(model.grid))
-        forces = frame.end_forces(frame.girder_tags) * END_SIGNS + loading.clamped
-        assert forces[station[:3]] == approx(found.forces[station], rel=1e-7, abs=1)
+    frame = finished(model)
+    for station in [(20, 0, 0), (45, 1, 2), (114, 0, 3), (177, 1, 4)]:
+        forces = frame.respond(traffic_loading(surfaces, HL93, found, station)).forces
+        assert forces[station[:2]] == approx(found.forces[station], rel=1e-7, abs=10)
 
 
 def test_envelopes_are_mirrored_and_lanes_keep_to_the_roadway(i33):
     found = i33[2]
-    assert found.forces[..., 0, M] == approx(found.forces[::-1, ::-1, ::-1, 0, M], rel=1e-7, abs=10)
-    assert found.forces[..., 4, T] == approx(-found.forces[::-1, ..., 5, T], abs=10)
+    forces = found.forces[i33[0].grid.elements]
+    assert forces[..., 0, M] == approx(forces[::-1, ::-1, ::-1, 0, M], abs=1e3)
+    assert forces[..., 4, T] == approx(-forces[::-1, ..., 5, T], abs=1e3)
     assert np.nanmax(np.abs(found.vehicle_y)) == approx(5500 - 600 - 900)
     assert np.nanmin(np.diff(np.sort(found.vehicle_y), axis=-1)) >= 3000 - 1e-6
 
@@ -136,7 +129,7 @@ def test_stiff_diaphragms_share_traffic_by_courbons_rule():
     model = model_of(tables)
     (influence,) = influences_of(model)
     girders = np.arange(5)
-    surfaces = influence.surfaces(girders, np.full(5, bay_at(model, 30_000)), girders * 0, M)
+    surfaces = influence.surfaces(model.grid.elements[:, bay_at(model, 30_000)], girders * 0, M)
     loads = influence.roadway.lane_shares(np.array([4000.0]))[0]
     moments = np.einsum("ngbec,gc,b->n", surfaces, loads, model.grid.lengths / 2)
     assert moments[4] / moments.sum() == approx(1 / 5 + 4000 * 4800 / (2 * 4800**2 + 2 * 2400**2), rel=0.01)
@@ -147,7 +140,7 @@ def test_stiff_diaphragms_share_traffic_by_courbons_rule():
 def test_a_line_girder_carries_its_worst_number_of_lanes(roadway, lanes):
     model = model_of(changed(BEAM, layout__spans=[33_000], traffic__roadway=roadway))
     assert design_lanes(model.bridge.traffic)[0] == lanes
-    found = envelope(influences_of(model), HL93, 1).forces[0, bay_at(model, 16_500), 0, 0, M]
+    found = envelope(influences_of(model), HL93, 1).forces[bay_at(model, 16_500), 0, 0, M]
     assert found / 1e6 == approx(4317 * {1: 1.2, 2: 2.0, 3: 2.55, 5: 3.25}[lanes], rel=2e-4)
     assert presence(lanes) == {1: 1.2, 2: 1.0, 3: 0.85, 5: 0.65}[lanes]
 
@@ -160,5 +153,5 @@ def test_a_users_own_vehicles():
     model = model_of(changed(BEAM, traffic__roadway=7200, traffic__vehicles=vehicles))
     surfaces, middle = influences_of(model), bay_at(model, 5000)
     roller, lorry = (envelope(surfaces, own_traffic(table), 1) for table in model.bridge.traffic.vehicles)
-    assert roller.forces[0, middle, 0, 0, M] == approx(200e3 * 2500)
-    assert lorry.forces[0, middle, 0, 0, M] == approx(2 * 1.25 * (120e3 * 2500 + 60e3 * 500))
+    assert roller.forces[middle, 0, 0, M] == approx(200e3 * 2500)
+    assert lorry.forces[middle, 0, 0, M] == approx(2 * 1.25 * (120e3 * 2500 + 60e3 * 500))

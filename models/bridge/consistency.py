@@ -1,0 +1,265 @@
+"""What must hold between the tables of a bridge file. `fit.py` checks what takes the grid to see."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+
+from opsbridge.materials import Concrete, Frp, Rebar, Strand, Uhpc
+from opsbridge.materials.schema import Key, Problem, suggest
+from opsbridge.models.section import Section
+from opsbridge.models.section_build import material_problems, section_problems
+
+from .segments import blend
+from .support_tables import support_name
+
+if TYPE_CHECKING:
+    from .bridge import Bridge
+
+_MAX_ELEMENTS = 20_000
+_MAX_UNIT_ELEMENTS = 2_500  # the influence surfaces of joined spans grow with the square of this
+
+
+def bridge_problems(bridge: "Bridge") -> Iterator[Problem]:
+    if unresolved := [*_materials(bridge), *_section_names(bridge)]:
+        yield from unresolved
+        return
+    for check in (_sections, _girders, _widths, _supports, _order, _stage_names, _places, _works, _size):
+        yield from check(bridge)
+
+
+def first_pour(section: Section) -> Any:
+    return shapely.union_all([part.polygon for part in section.parts if part.stage == 0])
+
+
+def _stressings(bridge: "Bridge") -> list[tuple[Key, Any]]:
+    listed: list[tuple[Key, Any]] = [(("tendons", index), tendon) for index, tendon in enumerate(bridge.tendons)]
+    return listed + ([(("girders", "prestress"), bridge.girders.prestress)] if bridge.girders.prestress else [])
+
+
+def _materials(bridge: "Bridge") -> Iterator[Problem]:
+    for name, section in bridge.sections.items():
+        yield from section_problems(section, bridge.materials, ("sections", name))
+    users: list[tuple[Key, Any, tuple[type, ...]]] = [
+        (("deck",), bridge.deck, (Concrete, Uhpc)),
+        (("diaphragms",), bridge.diaphragms, (Concrete, Uhpc)),
+    ]
+    users += [(key, table, (Strand,)) for key, table in _stressings(bridge)]
+    users += [(("deck", "bars", k), layer, (Rebar,)) for k, layer in enumerate(bridge.deck.bars if bridge.deck else ())]
+    for index, work in enumerate(bridge.strengthening):
+        users += [(("strengthening", index, "frp", k), layer, (Frp,)) for k, layer in enumerate(work.frp)]
+    for key, table, kinds in users:
+        if table:
+            yield from material_problems(table.material, bridge.materials, kinds, key)
+
+
+def _section_users(bridge: "Bridge") -> list[tuple[Key, str]]:
+    users: list[tuple[Key, str | None]] = [(("girders", "section"), bridge.girders.section)]
+    for index, segment in enumerate(bridge.girders.segments):
+        users += [(("girders", "segments", index, key), getattr(segment, key)) for key in ("section", "to_section")]
+    for index, support in enumerate(bridge.supports):
+        users += [(("supports", index, "pier", key), getattr(support.pier, key, None)) for key in ("section", "cap")]
+    return [(key, name) for key, name in users if name is not None]
+
+
+def _section_names(bridge: "Bridge") -> Iterator[Problem]:
+    for key, name in _section_users(bridge):
+        if name not in bridge.sections:
+            yield key, f"{name!r} is not under [sections]; {suggest(name, list(bridge.sections))}"
+
+
+def _sections(bridge: "Bridge") -> Iterator[Problem]:
+    for name in dict.fromkeys(name for _, name in _section_users(bridge)):
+        key, section, is_girder = ("sections", name), bridge.section(name), name in bridge.girder_section_names
+        if section.tendons:
+            yield (*key, "tendons"), "a bridge takes its tendons from [girders.prestress] or [[tendons]]; move them"
+        if section.frp:
+            yield (*key, "frp"), "a bridge takes its FRP from [[strengthening]]; move it there"
+        if section.has_custom_law:
+            yield key, "no standard covers a user's own law, so a bridge cannot have one; use concrete, uhpc and rebar"
+        if is_girder and section.kind in ("column", "wall"):
+            yield (*key, "kind"), "a girder is a beam or a slab; remove `kind` and `clear_height`"
+        if section.parts[0].stage != 0 or any(part.stage > is_girder for part in section.parts):
+            yield (
+                (*key, "parts"),
+                "start with a part of stage 0; only a girder has parts of stage 1, cast with the deck",
+            )
+        elif abs(section.bottom) > 0.005 * section.depth:
+            yield (*key, "parts"), f"start at z = {section.bottom:g}; in a bridge, put the lowest point at z = 0"
+        else:
+            outline = first_pour(section)
+            mirrored = shapely.transform(outline, lambda points: points * (-1, 1))
+            if outline.symmetric_difference(mirrored).area > 0.02 * outline.area:
+                yield (*key, "parts"), "are not symmetric about y = 0, as a bridge's members must be"
+
+
+def _girders(bridge: "Bridge") -> Iterator[Problem]:
+    depth, layout = bridge.girder_section.depth, bridge.layout
+    if not 3 <= min(layout.spans) / depth <= 100:
+        yield ("layout", "spans"), f"a span is implausible for a girder {depth:g} mm deep; lengths are in mm"
+    if bridge.diaphragms and bridge.diaphragms.h > depth:
+        yield ("diaphragms", "h"), f"is deeper than the girders, {depth:g} mm"
+    if layout.skew and bridge.girders.count == 1:
+        yield ("layout", "skew"), "needs two girders or more; split a skew slab into strips"
+    if layout.joints != "open" and not (bridge.deck and not bridge.deck.monolithic):
+        yield ("layout", "joints"), "are made by a deck that is cast later; add one"
+    if bridge.girders.prestress and layout.continuous and len(layout.spans) > 1:
+        yield ("girders", "prestress"), "suits simple spans alone; give continuous tendons as [[tendons]]"
+    for index, segment in enumerate(bridge.girders.segments):
+        try:
+            blend(bridge.sections[segment.section], bridge.sections[segment.to_section or segment.section], 0.5)
+        except ValueError:
+            cure = "should differ from `section` in its dimensions alone: the same corners, bars and materials"
+            yield ("girders", "segments", index, "to_section"), cure
+    for key, stressing in _stressings(bridge):
+        if stressing.jack > (fpu := bridge.material(stressing.material).fpu):
+            yield (*key, "jack"), f"is above fpu, {fpu:g} MPa; give the stress at the jack, not the force"
+    for index, tendon in enumerate(bridge.girders.prestress.tendons if bridge.girders.prestress else ()):
+        for name in ("harp", "debond"):
+            if (getattr(tendon, name) or 0) > min(layout.spans) / 2 + bridge.girders.overhang:
+                yield ("girders", "prestress", "tendons", index, name), "is more than half the girder's length"
+
+
+def _widths(bridge: "Bridge") -> Iterator[Problem]:
+    girders, deck = bridge.girders, bridge.deck
+    width = 2 * max(p.polygon.bounds[2] for name in bridge.girder_section_names for p in bridge.section(name).parts)
+    if girders.count > 1 and girders.spacing and girders.spacing < width - 1:
+        yield ("girders", "spacing"), f"is less than the girders' width, {width:g} mm"
+    if girders.count == 1 and bridge.diaphragms:
+        yield ("diaphragms",), "need two girders or more; remove the table"
+    if deck is None:
+        if girders.count > 1:
+            yield ("deck",), "is missing; several girders need a deck, which may be `monolithic = true`"
+        return
+    if deck.width <= (outer := (girders.count - 1) * (girders.spacing or 0)):
+        yield ("deck", "width"), f"does not reach the outer girders, which are {outer:g} mm apart"
+    if max(np.abs(bridge.traffic.edges)) > deck.width / 2:
+        yield ("traffic", "roadway"), f"runs off the deck, which is {deck.width:g} mm wide"
+    for index, load in enumerate(bridge.loads):
+        if any(abs(y) > deck.width / 2 for y in load.y):
+            yield ("loads", index, "y"), "is off the deck; y is measured from the centre line"
+
+
+def _supports(bridge: "Bridge") -> Iterator[Problem]:
+    count, pieces = len(bridge.layout.spans) + 1, bridge.pieces
+    if len(bridge.supports) not in (0, count):
+        yield (
+            ("supports",),
+            f"should be {count} tables, one for each abutment and pier; an empty one takes the defaults",
+        )
+        return
+    for index, support in enumerate(bridge.supports):
+        if len(support.bearing) == 2 and (len(pieces) == 1 or index in (0, count - 1)):
+            yield ("supports", index, "bearing"), "has one line of bearings; give one kind"
+        if (pier := support.pier) and not pier.cap and (bridge.girders.count > 1 or pier.columns != (0.0,)):
+            yield ("supports", index, "pier", "cap"), "is missing; only one column under one girder needs none"
+        if pier and pier.cap and bridge.girders.count == 1 and pier.columns == (0.0,):
+            yield ("supports", index, "pier", "cap"), "spans nothing between one column and one girder; remove it"
+    for unit in bridge.units:
+        kinds = [bridge.bearing(piece, line) for piece in unit for line in range(len(pieces[piece]))]
+        if set(kinds) <= {"guided", "free"}:
+            yield ("supports", unit[0], "bearing"), "nothing holds these spans along the bridge; fix one bearing"
+        elif sum(kind != "free" for kind in kinds) < 2 and "monolithic" not in kinds:
+            yield ("supports", unit[0], "bearing"), "these spans can swing in plan; guide a second bearing"
+    if bridge.layout.joints == "made-continuous" and bridge.girders.overhang:
+        for piece in range(1, len(pieces)):
+            if {bridge.bearing(piece - 1, 1), bridge.bearing(piece, 0)} != {"elastomeric"}:
+                cure = "two rigid lines of bearings would clamp the girders; make them elastomeric, or the overhang 0"
+                yield ("supports", piece, "bearing"), cure
+
+
+def _order(bridge: "Bridge") -> Iterator[Problem]:
+    if bridge.stages:
+        for key in sorted(bridge.schedule.model_fields_set - {"end"}):
+            yield ("schedule", key), "is replaced by [[stages]]; remove it"
+        if (
+            sum(stage.strengthen for stage in bridge.stages)
+            != bool(bridge.strengthening) * bridge.stages[-1].strengthen
+        ):
+            yield ("stages",), "`strengthen` belongs to the last stage alone, of a bridge with [[strengthening]]"
+        elif bridge.strengthening and not bridge.stages[-1].strengthen:
+            yield ("stages",), "no stage bonds the FRP; add a last one with `strengthen = true`"
+    stages = bridge.built_in
+    keys = [
+        ("stages", k, "day") if bridge.stages else ("schedule", s.name.replace("transfer", "stress"))
+        for k, s in enumerate(stages)
+    ]
+    for index, (earlier, later) in enumerate(pairwise(stages), 1):
+        name = earlier.name if bridge.stages else keys[index - 1][1]
+        if later.day < earlier.day:
+            yield keys[index], f"day {later.day:g} is before `{name}`, day {earlier.day:g}; put the stages in order"
+        elif (earlier.deck or earlier.cast) and later.day < earlier.day + 1:
+            yield keys[index], f"leaves the concrete of `{name}` no time to harden; put it at least a day later"
+    if bridge.schedule.end < stages[-1].day:
+        yield ("schedule", "end"), f"is before the last stage, day {stages[-1].day:g}"
+
+
+def _stage_names(bridge: "Bridge") -> Iterator[Problem]:
+    supports = [support_name(index) for index in range(len(bridge.layout.spans) + 1)]
+    tendons = ["prestress"] * bool(bridge.girders.prestress)
+    loads: list[str] = []
+    for table, names in (("props", supports), ("tendons", tendons), ("loads", loads), ("stages", ["end"])):
+        for index, item in enumerate(getattr(bridge, table)):
+            if item.name in names:
+                yield (table, index, "name"), f"{item.name!r} is taken; choose another"
+            names.append(item.name)
+    known = {"add": supports, "remove": supports, "move": supports, "stress": tendons, "load": loads, "unload": loads}
+    done: set[tuple[str, str]] = set()
+    for index, stage in enumerate(bridge.stages):
+        for key, names in known.items():
+            for name in getattr(stage, key):
+                if name not in names:
+                    yield ("stages", index, key), f"{name!r} is not defined; {suggest(name, names)}"
+                elif (key, name) in done and key != "move":
+                    yield ("stages", index, key), f"names {name!r} a second time; remove one"
+                elif key == "unload" and ("load", name) not in done:
+                    yield ("stages", index, key), f"{name!r} is not on the bridge; `load` it first"
+                done.add((key, name))
+
+
+def _places(bridge: "Bridge") -> Iterator[Problem]:
+    start, end = bridge.piece_ends[0][0], bridge.piece_ends[-1][1]
+    items: list[tuple[Key, Any]] = [
+        (("girders", "segments", k), item) for k, item in enumerate(bridge.girders.segments)
+    ]
+    for table in ("damage", "strengthening", "props", "loads", "tendons"):
+        items += [((table, index), item) for index, item in enumerate(getattr(bridge, table))]
+    for index, stage in enumerate(bridge.stages):
+        items += [
+            (("stages", index, key, k), s)
+            for key in ("erect", "cast", "deck")
+            for k, s in enumerate(getattr(stage, key))
+        ]
+    for key, item in items:
+        if any(girder > bridge.girders.count for girder in getattr(item, "girders", ())):
+            yield (*key, "girders"), f"the girders are numbered 1 to {bridge.girders.count}"
+        if key[0] == "tendons":
+            if not any(a - 1e-6 <= item.points[0][0] and item.points[-1][0] <= b + 1e-6 for a, b in bridge.piece_ends):
+                yield (*key, "points"), f"cross a joint or leave the bridge, which runs from {start:g} to {end:g} mm"
+        elif item.x is not None and not all(start - 1e-6 <= x <= end + 1e-6 for x in np.atleast_1d(item.x)):
+            yield (*key, "x"), f"is off the bridge, which runs from {start:g} to {end:g} mm"
+
+
+def _works(bridge: "Bridge") -> Iterator[Problem]:
+    concrete = bridge.girder_section.parts[0].material
+    for index, damage in enumerate(bridge.damage):
+        if damage.fc and not (isinstance(concrete, Concrete) and 5 <= damage.fc <= 150):
+            yield ("damage", index, "fc"), "should be 5 to 150 MPa, on a girder of ordinary concrete"
+    piers = {number: support.pier for number, support in enumerate(bridge.supports, 1) if support.pier}
+    for index, work in enumerate(bridge.strengthening):
+        if not set(work.piers) <= set(piers):
+            yield ("strengthening", index, "piers"), f"should be among the supports with a pier: {list(piers)}"
+            continue
+        for name in {piers[number].section for number in work.piers} or {bridge.girders.section}:
+            wrapped = bridge.sections[name].model_copy(update={"frp": work.frp})
+            yield from section_problems(wrapped, bridge.materials, ("strengthening", index))
+
+
+def _size(bridge: "Bridge") -> Iterator[Problem]:
+    length = bridge.analysis.element_length
+    counts = [bridge.girders.count * (span / length if length else 40) for span in bridge.layout.spans]
+    if sum(counts) > _MAX_ELEMENTS or (sum(counts) if len(bridge.units) == 1 else max(counts)) > _MAX_UNIT_ELEMENTS:
+        limits = f"{_MAX_ELEMENTS} girder elements, or {_MAX_UNIT_ELEMENTS} between two joints"
+        yield ("analysis", "element_length"), f"gives more than {limits}; lengthen it"

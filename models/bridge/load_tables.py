@@ -1,0 +1,80 @@
+"""The tables of a bridge file that give its loads."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from opsbridge.materials.schema import Problem, Spec, within
+from opsbridge.materials.units import (
+    FORCE,
+    LENGTH,
+    LINE_LOAD,
+    PRESSURE,
+    Flag,
+    Force,
+    Length,
+    LineLoad,
+    Number,
+    Pressure,
+)
+
+
+class Load(Spec):
+    """A permanent or construction load. It comes with the finishes, unless a stage names it."""
+
+    name: str
+    kind: Literal["DC", "DW"]
+    pressure: Annotated[Pressure, within(0.01, 500, PRESSURE)] | None = None
+    line: Annotated[LineLoad, within(0.01, 5000, LINE_LOAD)] | None = None
+    force: Annotated[Force, within(0.01, 100_000, FORCE)] | None = None
+    x: tuple[Length, ...] = Field(default=(), description="each force's place, or else from and to")
+    y: tuple[Length, ...] = Field(default=(), description="each line's or force's place, or the pressure's two edges")
+
+    def problems(self) -> Iterator[Problem]:
+        if [self.pressure, self.line, self.force].count(None) != 2:
+            yield (), "give one of `pressure`, `line` and `force`"
+            return
+        if not self.pressure and not self.y:
+            yield ("y",), "is missing; list where the load stands across the bridge, such as [0]"
+        if self.force and not self.x:
+            yield ("x",), "is missing; list where the forces stand along the bridge"
+        for key, is_range in (("x", not self.force), ("y", self.pressure)):
+            if is_range and (edges := getattr(self, key)) and not (len(edges) == 2 and edges[0] < edges[1]):
+                yield (key,), "should be the load's two edges in rising order; leave it out to cover the roadway"
+
+
+class OwnVehicle(Spec):
+    """A vehicle to rate the bridge for."""
+
+    name: str
+    axles: Annotated[tuple[Annotated[Force, within(1, 2000, FORCE)], ...], Field(min_length=1, max_length=40)]
+    spacings: tuple[Annotated[Length, within(300, 50_000, LENGTH)], ...] = ()
+    gauge: Annotated[Length, within(0, 2400, LENGTH)] = 1800.0
+    dynamic_allowance: Annotated[Number, within(0, 1)] = 0.33
+    lane_load: Annotated[LineLoad, within(0, 100, LINE_LOAD)] = 0.0
+    alone: Flag = Field(
+        default=False, description="the only vehicle on the bridge; otherwise there is one in each lane"
+    )
+    load_factor: Annotated[Number, within(1, 3)] = 1.8
+
+    def problems(self) -> Iterator[Problem]:
+        if len(self.spacings) != len(self.axles) - 1:
+            yield ("spacings",), f"should list the {len(self.axles) - 1} distances between successive axles"
+
+
+class Traffic(Spec):
+    model: Literal["HL-93"]
+    roadway: Annotated[Length, within(3000, 50_000, LENGTH)]
+    centre: Length = Field(default=0.0, description="y of the roadway's middle")
+    vehicles: tuple[OwnVehicle, ...] = ()
+
+    @property
+    def edges(self) -> tuple[float, float]:
+        return self.centre - self.roadway / 2, self.centre + self.roadway / 2
+
+    def problems(self) -> Iterator[Problem]:
+        names = [vehicle.name for vehicle in self.vehicles]
+        for index, name in enumerate(names):
+            if name in names[:index]:
+                yield ("vehicles", index, "name"), f"{name!r} is used twice; rename one"

@@ -1,0 +1,66 @@
+"""The tables of a bridge file that give its bearings, piers and foundations."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from opsbridge.materials.schema import Problem, Spec, within
+from opsbridge.materials.units import LENGTH, Count, Days, Dimension, Length
+
+Bearing = Literal["fixed", "guided", "free", "elastomeric", "monolithic"]
+SPRING = Dimension("stiffness", "kN/m", 1.0, force=1, length=-1)
+ROTATIONAL_SPRING = Dimension("rotational stiffness", "kN·m/rad", 1e6, force=1, length=1)
+_Spring = Annotated[float, SPRING, within(100, 1e10, SPRING)]
+_RotationalSpring = Annotated[float, ROTATIONAL_SPRING, within(1e3, 1e11, ROTATIONAL_SPRING)]
+
+
+class Foundation(Spec):
+    """Springs under each column. One that is left out is rigid."""
+
+    along: _Spring | None = None
+    across: _Spring | None = None
+    vertical: _Spring | None = None
+    pitch: _RotationalSpring | None = Field(default=None, description="against tilting along the bridge")
+    roll: _RotationalSpring | None = None
+
+
+class Pier(Spec):
+    """A column section's z runs along the bridge, and its y across."""
+
+    section: str
+    height: Annotated[Length, within(1000, 150_000, LENGTH)] = Field(description="clear, from the foundation")
+    columns: Annotated[tuple[Length, ...], Field(min_length=1, max_length=12)] = Field(
+        default=(0.0,), description="their y"
+    )
+    cap: str | None = Field(default=None, description="its section")
+    age: Annotated[Days, Field(ge=7)] = Field(default=60.0, description="at the first stage")
+    foundation: Foundation = Foundation()
+    elements: Annotated[Count, Field(ge=2, le=50)] = Field(default=8, description="in each column")
+
+    def problems(self) -> Iterator[Problem]:
+        if list(self.columns) != sorted(set(self.columns)):
+            yield ("columns",), "should be in rising order, each y once"
+
+
+class Support(Spec):
+    """An abutment or a pier. Stages call the supports S1, S2 and so on."""
+
+    # Between simple spans, a pair gives the bearing of the span that ends and then that of the one that starts.
+    bearing: Annotated[
+        tuple[Bearing, ...], Field(max_length=2), BeforeValidator(lambda v: [v] if isinstance(v, str) else v)
+    ] = Field(default=(), description="else fixed at the start of each run of joined spans, and guided elsewhere")
+    shear_stiffness: _Spring | None = Field(default=None, description="of the elastomeric bearing under one girder")
+    vertical_stiffness: _Spring | None = None
+    pier: Pier | None = None
+
+    def problems(self) -> Iterator[Problem]:
+        for key in ("shear_stiffness", "vertical_stiffness"):
+            if "elastomeric" in self.bearing and getattr(self, key) is None:
+                yield (key,), "is missing; an elastomeric bearing needs it"
+            if "elastomeric" not in self.bearing and getattr(self, key):
+                yield (key,), 'belongs to an elastomeric bearing; set bearing = "elastomeric"'
+
+
+def support_name(index: int) -> str:
+    return f"S{index + 1}"
