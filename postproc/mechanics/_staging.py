@@ -96,17 +96,18 @@ def lock_in(
     def cast(bar: Bar) -> Bar:
         return replace(bar, strain=-_at(section, casting, bar)) if bar.stage > first else bar
 
+    doubt = _known(np.isnan(M_noncomposite) * float(staged), 0.0)
+    unknown = np.where(np.asarray(doubt)[..., None], np.nan, np.zeros(3))
     built = replace(
         section,
         parts=tuple(replace(part, strain=-casting) if part.stage > first else part for part in section.parts),
         bars=tuple(map(cast, section.bars)),
         tendons=tuple(map(stressed, section.tendons)),
         frp=(),
-        locked=np.zeros(3),
+        locked=unknown,
     )
     built = replace(built, frp=tuple(_bond(built, layer, permanent[..., 0], M_permanent) for layer in section.frp))
-    doubt = _known(np.isnan(M_noncomposite) * float(staged), 0.0)
-    return replace(built, locked=np.where(np.asarray(doubt)[..., None], np.nan, locked_forces(built)))
+    return replace(built, locked=unknown + locked_forces(built))
 
 
 def _if_cracked(girder: Section, M: Array, uncracked: Array) -> Array:

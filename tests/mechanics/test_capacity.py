@@ -73,6 +73,12 @@ def test_the_composite_girder_stops_at_strand_rupture():
     assert state.extreme_strains(section.parts[1])[0] > -0.0035
 
 
+def test_the_composite_girder_under_compression():
+    # structuralcodes 0.7.2, Marin integrator, with moments about the same axis.
+    state = mechanics.capacity(girder(), girder_laws, [0, -5e6, -10e6, -20e6])
+    assert state.M / 1e6 == approx([15_238.7, 17_346.5, 19_010.5, 20_768.5], rel=2e-5)
+
+
 def test_a_stress_block_gives_the_textbook_moment_at_each_axial_force():
     N = np.array([300e3, 0, -900e3, 0])
     a = (1500 * 400 - N) / (30 * 300)

@@ -125,6 +125,12 @@ def test_frp_takes_its_strain_at_bonding_from_the_permanent_moment():
     assert mechanics.elastic(mechanics.unstrengthened(beam), 0, 1e7).converged.all()
 
 
+def test_frp_on_a_staged_section_needs_the_noncomposite_moment():
+    strip = [{"material": "frp", "use": "flexure", "plies": 1, "width": 200}]
+    beam = mechanics.lock_in(section([WEB, DECK], bars=BARS, frp=strip), 0, 100e6, [np.nan, 60e6])
+    assert list(np.isnan(beam.frp[0].strain_at_bonding)) == [True, False]
+
+
 def test_a_reinforced_girder_that_cracks_under_the_wet_deck_carries_it_alone():
     beam = mechanics.lock_in(section([WEB, DECK], bars=BARS), M_noncomposite=150e6)
     state = mechanics.cracked(beam, 0, 150e6)

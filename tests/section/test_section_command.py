@@ -141,6 +141,16 @@ def test_properties(section):
     assert (float(gross["area_mm2"]), float(gross["Iy_mm4"])) == (180_000, 300 * 600**3 / 12)
 
 
+def test_a_users_own_law_reaches_the_engine():
+    tables = tomllib.loads(BEAM)
+    points = [[-0.003, -30], [-0.0005, -30], [0, 0], [0.01, 0]]
+    tables["materials"]["c"] = {"type": "custom", "points": points, "limits": {"mine": -0.003}}
+    beam = given.read_section(tables)
+    state = mechanics.capacity(beam, mechanics.material_laws(beam))
+    c = 600e3 / (30 * 300 * 11 / 12)  # the plateau covers 5/6 of c, and a triangle the rest
+    assert state.limit[0] == "mine" and state.neutral_axis == approx([600 - c])
+
+
 def test_diagrams(section, tmp_path):
     rows = strict(section(BEAM, "--show", "moment-curvature", "--axial", "-0.1 MN", "--json", "--out", tmp_path).out)
     end = next(row for row in rows if row["event"] == "concrete crushing")
