@@ -1,10 +1,10 @@
-import sys
 from pathlib import Path
 from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
 from .app import Language, Strict, app
+from .run import _conclude, _progress
 
 
 @app.command(name="exec")
@@ -20,26 +20,27 @@ def exec_script(
     strict: Strict = False,
 ) -> int:
     """Run an unchanged OpenSeesPy script, record it, check it and draw it."""
+    from opsbridge import _running
     from opsbridge._recording.launch import launch
     from opsbridge.materials.errors import AnalysisError, InputError
-    from opsbridge.postproc.output import summary, write_outputs
-    from opsbridge.postproc.recorded import assess_recording, read_checks
+    from opsbridge.models.examples import file_or_example
+    from opsbridge.postproc.recorded import read_checks
 
-    stated = read_checks(checks).units if checks else None  # a slip in that file should not wait for the analysis
+    checks = checks and file_or_example(checks)
+    stated = read_checks(checks).units  # a slip in that file should not wait for the analysis
     results = out / "results.h5"
-    ending = launch(script, arguments, results, units or stated, fibres)
+    ending = launch(file_or_example(script), arguments, results, units or stated, fibres)
     failure = InputError if ending.code == 2 else AnalysisError
     if not ending.recorded:
         raise failure(f"{ending.message}\nnothing was recorded, so {out} still holds the earlier run")
-    try:
-        assessment = assess_recording(results, checks)
-    except InputError:  # the checks may name steps or sections that the script did not reach
-        if not ending.code:
-            raise
-        assessment = assess_recording(results, None)
-    for note in write_outputs(assessment, out, language):
-        print(note, file=sys.stderr)
-    summary.print_summary(assessment, language)
+    with _progress() as progress:
+        try:
+            assessment = _running.check(results, out, checks=checks, language=language, progress=progress)
+        except InputError:  # the checks may name sections that the script did not reach
+            if not ending.code:
+                raise
+            assessment = _running.check(results, out, language=language, progress=progress)
+    code = _conclude(assessment, out, language, strict)
     if ending.code:
         raise failure(ending.message)
-    return int(strict and not summary.all_verified(assessment.records, assessment.complete))
+    return code

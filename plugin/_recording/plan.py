@@ -1,8 +1,9 @@
 """The questions put to OpenSees after each step, and the cells of the histories that the answers fill."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
-from itertools import chain
+from itertools import starmap
+from operator import call
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,7 @@ class Plan:
 
     def __init__(self) -> None:
         self.dropped: set[Owner] = set()
-        self._questions: list[tuple[Question, tuple[Any, ...]]] = []
+        self._questions: list[tuple[Any, ...]] = []
         self._owners: list[Owner] = []
         self._sizes: list[int] = []
         self._cells: dict[str, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
@@ -54,7 +55,7 @@ class Plan:
 
     def ask(self, owner: Owner, size: int, question: Question, *args: Any) -> None:
         """Adds a question whose answer has `size` numbers."""
-        self._questions.append((question, args))
+        self._questions.append((question, *args))
         self._owners.append(owner)
         self._sizes.append(size)
         self._indices = None
@@ -76,14 +77,16 @@ class Plan:
     def read(self, on_lost: Callable[[Owner], None]) -> dict[str, NDArray[Any]]:
         if self._indices is None:
             self._indices = self._compile()
-        answers = [question(*args) for question, args in self._live]
-        if list(map(len, answers)) != self._live_sizes:
-            for owner, size, answer in zip(self._live_owners, self._live_sizes, answers, strict=True):
-                if len(answer) != size and owner not in self.dropped:
+        numbers: list[float] = []
+        deque(map(numbers.extend, starmap(call, self._live)), maxlen=0)  # the whole loop runs in C
+        if len(numbers) != sum(self._live_sizes):
+            for owner, size, question in zip(self._live_owners, self._live_sizes, self._live, strict=True):
+                if len(call(*question)) != size and owner not in self.dropped:
                     self.drop(owner)
                     on_lost(owner)
             return self.read(on_lost)
-        flat = np.fromiter(chain(chain.from_iterable(answers), (np.nan, 0.0)), float, sum(self._live_sizes) + 2)
+        numbers += np.nan, 0.0  # at BLANK and ZERO
+        flat = np.fromiter(numbers, float, len(numbers))
         with np.errstate(over="ignore"):
             return {name: flat[index].astype(HISTORIES[name][1], copy=False) for name, index in self._indices.items()}
 

@@ -53,7 +53,7 @@ def charts(model: Model) -> Iterator[Chart]:
     node, axis = map(int, np.unravel_index(furthest.argmax(), furthest.shape))
     moved = model.history("nodes/translation", slice(None), node, axis)
     sign = np.sign(moved[np.nanargmax(np.abs(moved))]) or 1.0
-    curve = f"node {model['mesh/node_tags'][node]}, {'−' * (sign < 0)}{'xyz'[axis]}"
+    curve = f"node {model['mesh/node_tags'][node]}, {'−' if sign < 0 else ''}{'xyz'[axis]}"
     length, force, scale = ("mm", "kN", 1e3) if model.units else ("script units", "script units", 1.0)
     label = f"Displacement ({length})"
     if model.has("supports/force"):

@@ -41,6 +41,8 @@ class FibreMaterial:
     def limit(self, sign: int, *, ultimate: bool = True) -> Limit | None:
         """The first ultimate limit, or the first event, on one side."""
         found = [limit for limit in self.limits if limit.strain * sign > 0 and limit.ultimate == ultimate]
+        if not found and ultimate and (self.role, sign) == ("steel", -1) and (rupture := self.limit(1)):
+            return Limit(rupture.name, -rupture.strain)  # grades give steel no limit of its own in compression
         return min(found, key=lambda limit: abs(limit.strain), default=None)
 
     def bounded(self, sign: int) -> bool:

@@ -1,0 +1,107 @@
+"""Scripts run unchanged in a child process, and die there in every way that we know."""
+
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from opsbridge import read_results
+from opsbridge._recording.launch import launch
+
+pytestmark = pytest.mark.opensees
+
+BAR = """
+import os, signal, sys
+from openseespy.opensees import *
+model("basic", "-ndm", 2, "-ndf", 2)
+node(1, 0.0, 0.0); node(2, 1000.0, 0.0); fix(1, 1, 1); fix(2, 0, 1)
+uniaxialMaterial("Steel01", 1, 400.0, 2e5, 0.0)
+element("Truss", 1, 1, 2, 100.0, 1)
+timeSeries("Linear", 1); pattern("Plain", 1, 1); load(2, 1000.0, 0.0)
+system("BandGeneral"); numberer("Plain"); constraints("Plain"); test("NormDispIncr", 1e-9, 9)
+algorithm("Newton"); integrator("LoadControl", 1.0); analysis("Static")
+"""
+KILL = "os.kill(os.getpid(), getattr(signal, 'SIGKILL', signal.SIGTERM))"
+# A beam between nodes of two freedoms makes OpenSees call exit.
+EXIT = "model('basic', '-ndm', 2, '-ndf', 3); geomTransf('Linear', 1); element('elasticBeamColumn', 9, 1, 2, 1.0, 1.0, 1.0, 1)"
+
+
+@pytest.fixture
+def quick(monkeypatch):
+    """Skips the maps and the report."""
+    monkeypatch.setattr("opsbridge._running.write_outputs", lambda *_: [])
+
+
+def holds_seven_steps(path):
+    with read_results(path) as results:
+        assert (results.steps, results.complete) == (7, False)
+        assert results.node(2)[:, 0] == pytest.approx([0.05 * step for step in range(1, 8)])  # PL/EA
+
+
+@pytest.mark.parametrize(
+    ("death", "words"),
+    [
+        ("1 / 0", "line 12: ZeroDivisionError"),
+        ("os._exit(0)", "ended before the script did (exit code 0)"),
+        (KILL, "ended before the script did"),
+        (EXIT, "during element('elasticBeamColumn', 9,"),
+        ("sys.exit(4)", "exit(4)"),
+        ("integrator('LoadControl', 50.0); analyze(1)", "step 8 did not converge"),
+    ],
+)
+def test_a_script_that_dies_keeps_its_steps(cli, files, quick, death, words):
+    done = cli("exec", files.write("bar.py", f"{BAR}analyze(7)\n{death}\n"), "--out", files.out)
+    assert done.code == 3
+    assert words in done.err
+    assert "Traceback" not in done.err
+    assert "INCOMPLETE" in done.out
+    holds_seven_steps(files.out / "results.h5")
+
+
+def test_record_alone_survives_a_kill_and_finds_a_starred_analyze(files):
+    text = f"{BAR}import opsbridge\nwith opsbridge.record(sys.argv[1]):\n    analyze(7)\n    {KILL}\n"
+    assert subprocess.run([sys.executable, files.write("bar.py", text), files.results], check=False).returncode
+    holds_seven_steps(files.results)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer that kills")
+@pytest.mark.parametrize("seconds", [0.02, 0.3])
+def test_a_kill_at_any_moment_leaves_whole_steps(files, seconds):
+    timer = f"integrator('LoadControl', 1e-6); analyze(1); signal.setitimer(0, {seconds}); analyze(10**7)"
+    assert launch(files.write("bar.py", BAR + timer), [], files.results, None, "extreme").code == 3
+    with read_results(files.results) as results:
+        assert results.node(2)[:, 0] == pytest.approx([5e-8 * (k + 1) for k in range(results.steps)], rel=1e-6)
+        assert results.steps
+    assert not list(files.results.parent.glob(".*"))
+
+
+def test_a_run_that_records_nothing_leaves_a_readable_file_or_the_earlier_one(cli, files, quick):
+    script, results = files.write("bar.py", BAR + EXIT), files.out / "results.h5"
+    assert cli("exec", script, "--out", files.out).code == 3
+    with read_results(results) as empty:
+        assert (empty.steps, empty.complete) == (0, False)
+    earlier = results.read_bytes()
+    done = cli("exec", files.write("bar.py", "def broken(:"), "--out", files.out)
+    assert (done.code, results.read_bytes()) == (2, earlier)
+    assert "still holds the earlier run" in done.err
+
+
+def test_a_script_gets_its_arguments_and_its_neighbours(cli, files, quick):
+    files.write("neighbour.py", BAR)
+    script = files.write(
+        "dầm 1.py", "from neighbour import *\nassert __name__ == '__main__'\nanalyze(int(sys.argv[2]))"
+    )
+    done = cli("exec", script, "--out", files.out, "--units", "N-mm", "--strict", "--", "--steps", "3")
+    assert done.code == 1  # no standard was asked
+    with read_results(files.out / "results.h5") as results:
+        assert (results.steps, results.complete, results.unit("mesh/coordinates")) == (3, True, "mm")
+
+
+@pytest.mark.parametrize(
+    ("options", "words"), [(("--units", "kN-mm"), "use one of N-mm"), (("--with", "no.toml"), "no.toml")]
+)
+def test_bad_options_are_refused_before_the_script_runs(cli, files, options, words):
+    done = cli("exec", files.write("bar.py", BAR), "--out", files.out, *options)
+    assert (done.code, files.out.exists()) == (2, False)
+    assert words in done.err
