@@ -154,7 +154,6 @@ def test_axial_force_beyond_the_factored_limit_fails(N):
     """0.75·Po is 3.70 MN and 0.9·As·fy is 1.08 MN."""
     record = one(COLUMN, "flexure", M=1e5, N=N)
     assert (record.status, record.note) == ("fail", "the section cannot carry this axial force")
-    assert one(COLUMN, "flexure", M=0, N=N).status == "not-required"
 
 
 @pytest.mark.parametrize("M", [0.0, 1e6, -1e6])
@@ -162,6 +161,11 @@ def test_tension_far_from_the_only_bars_fails_under_a_small_moment(M):
     """400 kN at mid-depth, with the bars 250 below it, needs about 90 kN·m of sagging to go with it."""
     assert one(BEAM, "flexure", M=M, N=4e5).status == "fail"
     assert one(BEAM, "flexure", M=1.2e8, N=4e5).status == "pass"
+
+
+def test_axial_force_alone_is_left_to_its_own_check():
+    assert not checks(COLUMN, "flexure", M=0, N=[-3.8e6, -1e6, 5e5])
+    assert one(COLUMN, "compression", M=0, N=-3.8e6).status == "fail"
 
 
 def test_hogging_with_no_top_steel():

@@ -161,7 +161,7 @@ def test_approximate_method_and_its_scope():
     assert details("losses", {"s": bare}, {"segmental": True}, **TABLE)[1].status == "outside-scope"
 
 
-POST = {**TABLE, "deck_age": 7, "length": "30 m", "angle_change": 12, "friction": 0.2, "anchor_set": 6}
+POST = {**TABLE, "deck_age": 7, "length": "30 m", "angle_change": 12, "friction": 0.2, "anchor_set": 6, "tendons": 2}
 DUCTED = rectangle(400, 1000, "c45", tendons=[tendon(1000, 150), tendon(1000, 250)])
 
 
@@ -221,3 +221,8 @@ def test_restraint_relieved_by_creep(gradual):
     assert later.demand == approx(500 * ((1 - math.exp(-psi)) / psi if gradual else math.exp(-psi)))
     (at_once,) = details("restraint", **table, force=500, resistance=400, age=7)
     assert (later.status, at_once.status, at_once.demand) == ("pass", "fail", 500)
+
+
+def test_strand_law_against_wbfl(reference):
+    strains, stresses = np.array(reference["strand_power_formula"]["expected_strain_stress"]).T
+    assert Strand(fpu=1861.6, Ep=196_500).law().stress(strains) == approx(stresses / 1e6, rel=2e-4)

@@ -145,6 +145,21 @@ def test_composite_stresses_need_the_moment_on_the_bare_girder():
         assert {(r.status, r.note) for r in found} == {("not-checked", "missing: M_noncomposite")}
 
 
+def test_full_prestress_is_not_trusted_in_the_transfer_length():
+    found = checks(girder("pretensioned"), "concrete-tension", "service-iii", M=8e8, to_end=[300, 1000])
+    assert [r.status for r in found] == ["not-checked", "pass"]
+
+
+def test_concrete_deck_on_a_uhpc_girder_keeps_its_own_checks():
+    uhpc = {"type": "uhpc", "fck": 160, "fcm": 175, "Ecm": 52_000, "Lf": 14, "H_prism": 100}
+    uhpc |= {"fctk_el": 8, "fctm_el": 9, "fctfk": 8.5, "fctfm": 10}
+    parts = [{"material": "u", "b": 200, "h": 1000}, {"material": "c30", "b": 1500, "h": 200, "z": 1000, "stage": 1}]
+    section = section_of({**MATERIALS, "u": uhpc}, parts=parts, tendons=[tendon(2000, 200)])
+    record = one(section, "concrete-compression", "service", M=2e9, M_noncomposite=8e8)
+    assert (record.note.split(";")[0], record.resistance) == ("deck", 18)
+    assert not checks(section, "flexure", M=2e9)
+
+
 def test_reinforced_concrete_has_no_prestress_limits():
     assert not checks(rectangle(bars=[bars(900, 50)]), "concrete-tension", "service", M=1e8)
 

@@ -15,6 +15,7 @@ from ..result import Result
 from ..standard import SERVICE_I, SERVICE_III, Case
 from ..terms import Term, given, minimum, sqrt, where
 from . import STANDARD, slenderness
+from .development import transferred
 from .options import Options
 from .scope import in_scope
 from .service import STAGED_INPUT, Face, faces, permanent_forces, pours, prestress_at, uncracked, uncracked_under
@@ -164,6 +165,8 @@ def _tension(case: Case[Options]) -> Iterator[Result]:
     section, options, state = case.section, case.options, case.demands.state
     clause = "9.4.1.2" if state == "transfer" else "9.4.2.2"
     clause = "14.2.3.3" if options.segmental and state == "construction" else clause
+    # A given section acts with all of its fpe, which is safe at transfer but not afterwards.
+    tapering = (transferred(section, case.demands.to_end) < 1).any(1) & (case.demands.analysis == "given")
     for name, (concrete, parts) in pours(section).items():
         if all(tendon.stage < parts[0].stage for tendon in section.tendons):
             continue  # 14.1.4.6: a deck that is not prestressed is reinforced concrete
@@ -182,6 +185,9 @@ def _tension(case: Case[Options]) -> Iterator[Result]:
             if state == "transfer":
                 yield _early_scope(result, case, concrete)
             else:
+                result = result.not_checked(
+                    tapering, "in the transfer length: give the fpe that acts here, and no to_end"
+                )
                 yield in_scope(result, case, 70 if options.segmental_limits else 105)
 
 

@@ -205,19 +205,18 @@ def check_flexure(case: Case[Options]) -> list[Result]:
         return []
     found, column, section = case.once(flexure), case.once(slenderness.column), case.section
     Mu, N, least = abs(column.M), _axial(case), _least_moment(case, found)
-    overloaded = found.overloaded
+    overloaded, eccentric = found.overloaded, (found.Mr < -1) | (Mu < least - 1)
+    # With no moment the check of compression or tension governs, unless the steel lies too far to one side.
+    axial_alone = (Mu <= 0).true & (N != 0) & np.where(overloaded, N < 0, ~eccentric.true)
     result = (
         moments(section, "7.3.2", "flexure", Mu, found.Mr)
         .failed(overloaded & (N != 0), "the section cannot carry this axial force")
         .failed(overloaded & (N == 0), "no equilibrium: the prestress alone crushes the section")
         .failed((found.Mn <= 0) & (Mu > 0), "the section has no resistance to a moment of this sign")
-        .failed(
-            (found.Mr < -1) | (Mu < least - 1),
-            "the axial force or prestress is too eccentric for so small a moment",
-        )
+        .failed(eccentric, "the axial force or prestress is too eccentric for so small a moment")
         .not_checked(np.isnan(found.Mn.value) & ~overloaded, "strain compatibility found no solution")
         .outside_scope((found.steel.dt == 0) & (N < 0), "the standard does not cover plain concrete")
-        .not_required(overloaded & (N != 0) & (Mu <= 0), "no moment; the check of axial force governs")
+        .only(~axial_alone)
     )
     if case.options.flexure_method == "equations":
         for reason, rows in found.misfits.items():

@@ -48,7 +48,7 @@ class Losses(OfSection):
     wobble: Annotated[Number, within(0, 1e-5)] = Field(6.6e-7, description="per mm")
     anchor_set: Annotated[Length, within(0, 30, LENGTH)] | None = None
     jack_from: JackFrom = "start"
-    tendons: Count | None = None
+    tendons: Count | None = Field(None, description="how many are post-tensioned in turn")
 
     def problems(self) -> Iterator[Problem]:
         if self.method == "refined" and self.transfer_age is None:
@@ -68,12 +68,12 @@ def _girder(table: Losses, section: Section) -> Girder:
         raise DetailError("fpj", f"is not below fpu = {girder.strand.fpu:g} MPa; give the stress at the jack")
     if table.method == "refined" and girder.deck and table.deck_age is None:
         raise DetailError("deck_age", "is missing; the section has a deck")
-    needed = ["length", "anchor_set", *([] if table.deviators else ["angle_change"])]
+    needed = ["length", "anchor_set", "tendons", *([] if table.deviators else ["angle_change"])]
     for key in needed if girder.tendons else ():
         if getattr(table, key) is None:
             raise DetailError(key, "is missing; a post-tensioned tendon needs it")
     size = table.volume_to_surface or girder.volume_to_surface
-    return replace(girder, volume_to_surface=size, tendons=girder.tendons and (table.tendons or girder.tendons))
+    return replace(girder, volume_to_surface=size, tendons=girder.tendons and (table.tendons or 0))
 
 
 def _seated(table: Losses, girder: Girder, fpj: Term) -> tuple[Term, list[Result]]:
