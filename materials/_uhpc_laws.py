@@ -53,13 +53,13 @@ def tension_by_opening(
 ) -> Law:
     """3.1.7.3.2: stress against crack opening, smeared over Lc = 2/3 of the depth.
 
-    Only a falling stress localises. So `length` smears what follows the peak, and the rest too if there is no depth.
+    `length` takes the place of Lc, except on a rising branch: that spreads along the member instead of localising.
     """
     Lc = 2 * depth / 3 if depth else length
     if Lc is None:
         raise InputError("depth: is missing; this law softens, so give the section's depth, or the element's `length`")
     strongest = max(stress for _, stress in curve)
-    w_peak = max(w for w, stress in curve if stress == strongest)
+    w_peak = min(w for w, stress in curve if stress == strongest) if strongest > fe else 0.0
     if length is None:
         points = [(w / Lc + fe / E, stress) for w, stress in curve if w]
         if conventional:  # εlim = Lf/(4·Lc) has no elastic part
@@ -69,4 +69,4 @@ def tension_by_opening(
     if any(a >= b for a, b in pairwise([min(fe, strongest) / E, *(strain for strain, _ in points)])):
         key, size = ("depth", depth) if length is None else ("length", length)
         raise InputError(f"{key}: over {size:g} mm the UHPC's tension law would snap back; check its unit and Lf")
-    return tension_by_strain(E, fe, points)
+    return tension_by_strain(E, fe, [(0.0, strongest), *points])  # the peak may be at no opening

@@ -29,7 +29,7 @@ def plot_laws(laws: Law | Mapping[str, Law], path: str | PathLike[str] | None = 
         _panel(axes, named, sign)
     if any(named):
         lines = {str(line.get_label()): line for axes in figure.axes for line in axes.get_legend_handles_labels()[0]}
-        figure.legend(lines.values(), lines, loc="outside lower center", ncols=min(len(named), 4), frameon=False)
+        figure.legend(lines.values(), lines, loc="outside lower center", ncols=1 + 2 * len(signs), frameon=False)
     if path:
         figure.savefig(path, dpi=100)
     return figure
@@ -42,7 +42,7 @@ def _shows(law: Law, sign: int) -> bool:
 
 
 def _panel(axes: "Axes", laws: Mapping[str, Law], sign: int) -> None:
-    labelled = set()
+    labelled: dict[str, tuple[float, float]] = {}  # each name once, where it is farthest out
     for index, (label, law) in enumerate(laws.items()):
         if not _shows(law, sign):
             continue
@@ -51,14 +51,17 @@ def _panel(axes: "Axes", laws: Mapping[str, Law], sign: int) -> None:
         if np.isinf(end):
             end = corners.max() * (1 if law.stress(sign * corners.max()) == 0 else 4)
         strains = np.union1d(np.linspace(0, end, 300), corners[(corners > 0) & (corners < end)])
-        axes.plot(1e3 * strains, sign * law.stress(sign * strains), color=colour, label=label)
+        axes.plot(
+            1e3 * strains, sign * law.stress(sign * strains), "--" if index % 2 else "-", color=colour, label=label
+        )
         for limit in (limit for limit in law.limits if 0 < sign * limit.strain <= end):
             x, y = 1e3 * sign * limit.strain, sign * float(law.stress(limit.strain))
             axes.plot(x, y, "x" if limit.ultimate else "o", color=colour, markerfacecolor="white", clip_on=False)
-            if limit.name not in labelled and (limit.ultimate or len(laws) == 1):
-                labelled.add(limit.name)
-                axes.annotate(limit.name, (x, y), (0, 6), textcoords="offset points", ha="right", fontsize=8)
-    axes.margins(y=0.12)
+            if limit.ultimate or len(laws) == 1:
+                labelled[limit.name] = max(labelled.get(limit.name, (0, 0)), (x, y))
+    for name, point in labelled.items():
+        axes.annotate(name, point, (6, 0), textcoords="offset points", va="center", fontsize=8)
+    axes.margins(x=0.32 if labelled else 0.05, y=0.08)
     axes.set(title="Compression" if sign < 0 else "Tension", xlabel="Strain, ‰", ylabel="Stress, MPa")
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)

@@ -61,7 +61,9 @@ def concrete_like(law: Law, unit: float) -> Native:
         # A minute first segment sets the unloading modulus. It also keeps the second from being flat, at which
         # HystereticSM 3.7.1 ends the process.
         sides[sign] = [(residual / modulus, residual / unit)]
-        sides[sign] += [(e, max(stress, 2 * residual) / unit) for e, stress in points if e > 2 * residual / modulus]
+        # The rest is tilted by a hair, or a member on a plateau would have no stiffness at all.
+        tilted = [(e, stress + residual * (2 + e / points[-1][0])) for e, stress in points]
+        sides[sign] += [(e, stress / unit) for e, stress in tilted if e > 100 * residual / modulus]
     pinch = (1.0, _RESIDUAL)
     if max(map(len, sides.values())) <= 7:  # all that HystereticSM holds; it is two or three times faster
         pos, neg = ([sign * x for e, stress in sides[sign] for x in (stress, e)] for sign in (1, -1))
@@ -84,7 +86,8 @@ def steel_like(law: Law, unit: float) -> Native:
     corners = line.strains[line.strains > 0]
     slopes = np.diff(line.stress(corners), prepend=0.0) / np.diff(corners, prepend=0.0)
     springs = [Native("ElasticPP", (1.0, corner)) for corner in corners]
-    return Native("Parallel", (*springs, "-factors", *(-np.diff(slopes, append=0.0) / unit)))
+    springs.append(Native("Elastic", (1e-9,)))  # or a member on a plateau would have no stiffness at all
+    return Native("Parallel", (*springs, "-factors", *(-np.diff(slopes, append=0.0) / unit), slopes[0] / unit))
 
 
 def rounded_steel(law: Law, unit: float) -> Native:

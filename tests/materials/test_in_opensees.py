@@ -275,3 +275,15 @@ def test_a_flat_second_segment_is_what_ends_the_process_on_3_7_1(ops):
     script = f"import opsbridge, openseespy.opensees as o; o.uniaxialMaterial('HystereticSM', 1, {envelope}); print(1)"
     survived = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip() == "1"
     assert survived != ops.version().startswith("3.7")
+
+
+def test_frp_added_as_a_new_element_starts_unstrained(ops):
+    ops.uniaxialMaterial("Elastic", 1, 100_000.0)
+    _bar(ops, 1)
+    ops.load(2, 200.0)
+    assert ops.analyze(1) == 0
+    ops.uniaxialMaterial("BondedFRP", 2, **SHEET)
+    ops.element("Truss", 2, 1, 2, 1.0, 2)
+    ops.load(2, 330.0)
+    assert ops.analyze(1) == 0
+    assert ops.eleResponse(2, "axialForce") == pytest.approx([230])
