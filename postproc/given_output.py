@@ -28,6 +28,7 @@ from .output.working import working
 _INFINITE = 1e99  # JSON has no infinity, and null would read as "no verdict"
 _MOST_ROWS = 300
 _MOST_CHARTED = 20
+_MOST_LISTED = 100
 _STYLES = {"pass": "green", "fail": "bold red", "not-checked": "yellow", "outside-scope": "yellow"}
 
 
@@ -131,6 +132,10 @@ def assessment(file: SectionFile, records: list[Record]) -> Assessment:
         "sections": file.specs,
         "codes": {code: options for code, options in options_of(file, None).items() if code in used},
     }
+    loads = {
+        "demands": tuple(file.demands) if len(file.demands) <= _MOST_LISTED else (),
+        "details": dict(enumerate(file.details)),
+    }
     return Assessment(
         file.title,
         records,
@@ -138,7 +143,7 @@ def assessment(file: SectionFile, records: list[Record]) -> Assessment:
         {"opsbridge": version("opsbridge"), "input": file.source, "input SHA-256": file.digest},
         complete=True,
         statements=list(dict.fromkeys(_statements(file, used))),
-        settings=list(settings(inputs)),
+        settings=[*settings(inputs), *(setting for setting in settings(loads) if not setting.is_default)],
         sections=sections,
         tables=[Table("Section properties", header, rows)] if rows else [],
         charts=[diagram.chart for diagram in charts if diagram.chart],

@@ -1,6 +1,8 @@
 """Packs a section and its laws into the kernel's arrays, and unpacks what it finds."""
 
+import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from ._geometry import edges, hosts, lever
 from ._state import BEYOND_AXIAL, BEYOND_MOMENT, DIVERGED, MISSING, State
 
 _FAR = 1e30
+_BATCH = 1024
 _NO_STRESS = Polyline(np.array([0.0, 1.0]), np.zeros(2))
 _UNIT_STRESS = Polyline(np.array([0.0, 1.0]), np.ones(2))
 # By the kernel's negative causes, which index from the end; the first is ours, for rows that it never sees.
@@ -156,7 +159,17 @@ class Model:
         active = [k for k, (limit, _) in enumerate(self.limits) if limit.ultimate or limit.name == event]
         shared = (self._edges, self._parts, self._all_knots, self._all_gauges[active])
         found = np.empty((len(first), 7))
-        run(shared, self._planes, self._points, jobs[first], self.softens, bool(peak), found)
+        jobs = jobs[first]
+
+        def share(start: int) -> None:
+            rows = slice(start, start + _BATCH)
+            run(shared, self._planes, self._points, jobs[rows], self.softens, bool(peak), found[rows])
+
+        if len(jobs) <= _BATCH:
+            share(0)
+        else:  # the kernel releases the interpreter's lock, and short batches let Ctrl-C through
+            with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+                list(pool.map(share, range(0, len(jobs), _BATCH)))
         out = np.full((count, 7), -float(len(_FAILURES)))
         out[valid] = found[inverse]
         return self._state(out, [self.limits[k] for k in active])

@@ -89,6 +89,13 @@ def test_a_stress_block_gives_the_textbook_moment_at_each_axial_force():
     assert list(state.limit) == ["crushing"] * 4
 
 
+def test_many_rows_keep_their_order():
+    N = np.random.default_rng(0).integers(-900, 300, 5000) * 1e3 + np.arange(5000) % 3
+    a = (1500 * 400 - N) / (30 * 300)
+    M = mechanics.capacity(beam(), block_laws, N, 1).M
+    assert np.allclose(M, 30 * 300 * a * (300 - a / 2) + 1500 * 400 * 250, rtol=1e-7)
+
+
 def test_hogging_mirrors_sagging_row_by_row():
     section = beam(bars=[{"material": "bar", "area": 1500, "z": z} for z in (50, 550)])
     sagging, hogging = mechanics.capacity(section, block_laws, -1e6, [1, -1]).M
