@@ -309,3 +309,15 @@ def test_shear_along_y_uses_the_turned_section():
     assert one(square_column(), "biaxial-shear", Mz=1e8, Vy=-1e5).utilisation == approx(alone.utilisation, rel=1e-3)
     both = one(square_column(), "biaxial-shear", M=1e8, V=1e5, Mz=-1e8, Vy=1e5)
     assert both.utilisation == approx(math.sqrt(2) * alone.utilisation, rel=1e-3)
+
+
+def test_the_tip_behind_a_bearing_needs_no_chord():
+    forces = {"V": 1e5, "near_support": 1, "at_simple_end": 1, "to_support": 400, "to_end": np.array([0, 800])}
+    records = checks(prestressed(bond="pretensioned"), "longitudinal-steel", **forces)
+    assert [r.status for r in records] == ["not-required", "pass"]
+
+
+def test_tables_name_the_input_that_their_strain_lacks():
+    section = rectangle(bars=[bars(1500, 60)])  # with no stirrups, it has no tube for (63)
+    record = one(section, "shear", options={"shear_method": "tables"}, V=1e4, T=5e7)
+    assert record.status == "not-checked" and "Table" not in record.note

@@ -45,7 +45,7 @@ def thinnest_bar(section: Section) -> Term:
     return given("db", np.min(diameters), "mm", "bars.diameter")
 
 
-@STANDARD.check("7.4.1-7.4.3", states=STRENGTH)
+@STANDARD.check("7.4.2", states=STRENGTH)
 def check_steel_limits(case: Case[Options]) -> Iterator[Result]:
     """7.4.2 (38)-(40), and the least number and size of bars."""
     if not is_concrete_column(case):

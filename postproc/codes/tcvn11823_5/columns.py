@@ -66,7 +66,7 @@ def axial_limit(case: Case[Options], area: float | None = None) -> Term:
     return (member.phi * (member.ke * squash_load(case, area)).named("Pn", "N", "44, 45")).named("Pr", "N", "43")
 
 
-@STANDARD.check("7.4.1-7.4.3", "7.4.4", "7.4.7", states=STRENGTH)
+@STANDARD.check("7.4.1", "7.4.3", "7.4.4", "7.4.7", states=STRENGTH)
 def check_compression(case: Case[Options]) -> Iterator[Result]:
     section, demands = case.section, case.demands
     if not (is_concrete_member(section) and (demands.N < 0).any()):

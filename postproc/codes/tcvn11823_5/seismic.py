@@ -25,7 +25,7 @@ from .web import root_fc, shear_phi, stirrup_yield, turned, web_concrete
 _LEAST_WALL_STEEL = 0.0025
 
 
-@STANDARD.check("10.11.1-10.11.4.1", "10.11.4.2-10.11.4.4", states=("extreme",))
+@STANDARD.check("10.11", "10.11.4.1", "10.11.4.2", "10.11.4.4", states=("extreme",))
 def check_seismic_pier(case: Case[Options]) -> Iterator[Result]:
     section, zone = case.section, case.options.seismic_zone
     if not is_concrete_column(case) or zone == 1:
@@ -140,7 +140,7 @@ class SeismicJoint(ConcreteDetail):
     d: Size
 
 
-@STANDARD.detail("seismic-joint", SeismicJoint, "10.11.4.2-10.11.4.4")
+@STANDARD.detail("seismic-joint", SeismicJoint, "10.11.4.3")
 def seismic_joint(detail: SeismicJoint, around: Around) -> Iterator[Result]:
     """10.11.4.3 (173), (174): the joint of a frame or bent, N."""
     concrete = detail.concrete(around)

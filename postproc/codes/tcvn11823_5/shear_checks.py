@@ -62,7 +62,7 @@ def shear_result(case: Case[Options]) -> Result:
     return found.bounded(result, case).only(demands.V != 0)
 
 
-@STANDARD.check("8.1.1-8.1.4", "8.2", "8.3.1-8.3.3", "8.3.4.1", "8.3.4.2", "8.3.4.3", "8.6", states=STRENGTH)
+@STANDARD.check("8.1.1–8.1.4", "8.2", "8.3.2", "8.3.3", "8.3.4.1", "8.3.4.2", "8.3.4.3", "8.6", states=STRENGTH)
 def check_shear(case: Case[Options]) -> Iterator[Result]:
     if is_sheared(case):
         yield shear_result(case)
@@ -159,6 +159,8 @@ def longitudinal_result(case: Case[Options]) -> Result:
     chords, demands = found.chords, case.demands
     result = forces(case.section, "8.3.5", "longitudinal-steel", chord_demand(case), chords.tension)
     short = result.demand > result.resistance
+    behind = chords.at_end & (demands.to_end < demands.to_support)
+    result = result.not_required(behind, "behind the bearing; (91) starts at its inner edge")
     result = (
         result.noting(chords.anchorage_assumed, "bars are taken as fully anchored at the bearing (bar_anchorage)")
         .noting(
@@ -176,7 +178,7 @@ def check_longitudinal_steel(case: Case[Options]) -> Iterator[Result]:
         yield longitudinal_result(case)
 
 
-@STANDARD.check("8.3.1-8.3.3", states=STRENGTH)
+@STANDARD.check("8.3.1", states=STRENGTH)
 def check_lateral_shear(case: Case[Options]) -> Iterator[Result]:
     """Vy by the same model on the turned section, and both shears together on an ellipse."""
     demands = case.demands

@@ -145,12 +145,15 @@ def tables(load: Loading) -> Share:
         for table, key in ((TABLE_4, ratio), (TABLE_5, sxe))
     )
     theta, beta, heading = (np.where(load.has_minimum.true, a, b) for a, b in zip(with_stirrups, without, strict=True))
-    eps_x = strain(given("θ", theta, "°", "Table 4 or 5")).named("εx", eq="82-84")
-    key = where(load.has_minimum, ratio, sxe)
-    # A look-up is no arithmetic, so the cell is tied to its row and column for the working to show them.
-    found = Term(beta, "given", (key, eps_x), "β", source="Table 4 or 5")
-    limits = ((eps_x > heading, 'εx is beyond Tables 4 and 5; use shear_method = "general"'),)
-    return _share(load, found, given("θ", theta, "°", "Table 4 or 5"), limits)
+    angle, factor = (
+        given(symbol, np.nan_to_num(values, nan=1.0), unit, "Table 4 or 5")
+        for symbol, values, unit in (("θ", theta, "°"), ("β", beta, ""))
+    )
+    eps_x = strain(angle).named("εx", eq="82-84")
+    within = (where(load.has_minimum, ratio, sxe) >= 0) & (eps_x <= np.nan_to_num(heading, nan=np.inf))
+    # Through `within`, the working shows the cell's row and column, and an input that they lack makes it unknown.
+    limits = ((~within, 'εx is beyond Tables 4 and 5; use shear_method = "general"'),)
+    return _share(load, where(within, factor, factor), where(within, angle, angle), limits)
 
 
 def flexure_shear_cracking(root: Operand, bv: Operand, dv: Operand, Vd: Term, Vi: Term, Mcre: Term, Mmax: Term) -> Term:

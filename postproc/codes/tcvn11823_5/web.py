@@ -137,8 +137,9 @@ def prestress(case: Case[Options]) -> tuple[Array, Array]:
     share = transferred(section, demands.to_end)
     if demands.analysis == "given":
         return fpe, fpe * share
-    unbuilt = 0.5 * np.array([tendon.material.fpu for tendon in section.tendons]) + 0 * fpe  # where no bond tells it
-    return np.divide(fpe, share, out=unbuilt, where=share > 0.01), fpe
+    fpy = np.array([tendon.material.fpy for tendon in section.tendons]) + 0 * fpe
+    full = np.divide(fpe, share, out=0.6 * fpy, where=share > 0.01)  # where bond starts, a usual value stands in
+    return np.minimum(full, np.maximum(fpe, fpy)), fpe
 
 
 def precompression(case: Case[Options]) -> Term:
