@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from opsbridge.materials import Uhpc
 from opsbridge.models.section import Section
+from opsbridge.postproc.mechanics import Laws
 
 from ..standard import Standard
 from .clauses import CLAUSES
@@ -35,12 +36,22 @@ def _statements(options: Options) -> Iterator[str]:
         f"characteristic, {_STATES[chosen.characteristic]}; frequent, {_STATES[chosen.frequent]}; "
         f"quasi-permanent, {_STATES[chosen.quasi_permanent]}. Extreme events take the {options.extreme} factors."
     )
+    yield (
+        "UHPC cracks are smeared over Lc = 2/3 of the section's depth. A nonlinear verification of UHPC uses design "
+        "laws, and V.2.2 also demands safe orientation factors, strain limits from tests, and a sensitivity study."
+    )
     if options.behaviour_factor == 1 and options.extreme == "seismic":
         yield "Seismic forces on UHPC must come from an elastic analysis: q = 1, 2 % damping, uncracked stiffness."
     if options.torsion == "compatibility":
         yield "Torsion of UHPC members is taken as compatibility torsion, and is not checked for strength."
     if not options.fatigue:
         yield "UHPC members are taken as exempt from fatigue under 6.8.1(2)."
+
+
+def _nonlinear_laws(section: Section, options: Options) -> Laws:
+    from .ultimate import nonlinear_laws  # that module needs STANDARD
+
+    return nonlinear_laws(section, options)
 
 
 STANDARD = Standard(
@@ -52,4 +63,6 @@ STANDARD = Standard(
     CLAUSES,
     ERRATA,
     _statements,
+    nonlinear_clause="5.8.6",
+    nonlinear_laws=_nonlinear_laws,
 )

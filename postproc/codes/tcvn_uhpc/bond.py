@@ -27,6 +27,12 @@ from .options import Options
 _BOND_RATIO = {"smooth": (0.35, 0.11), "strand": (0.6, 0.18), "indented": (0.7, 0.22), "ribbed": (0.8, 0.24)}
 _SURFACE = {"strand": "strand", "plain-bar": "smooth", "deformed-bar": "ribbed"}
 _LARGEST_STRAND = 18.0  # mm
+_STRAND_FILL = 0.78  # a seven-wire strand's area over that of its circle
+
+
+def strand_count(tendon: Tendon) -> Rows:
+    """How many strands a row that is lumped at its centre holds."""
+    return np.maximum(np.round(tendon.area / (_STRAND_FILL * math.pi * tendon.diameter**2 / 4)), 1)
 
 
 def _surface(steel: Strand, options: Options) -> str:
@@ -78,28 +84,42 @@ def lacking_for_transfer(uhpc: Uhpc, tendon: Tendon) -> list[str]:
     return [key for key, absent in missing.items() if absent]
 
 
-def developed(uhpc: Uhpc, tendon: Tendon, to_end: Array, options: Options, gammas: Factors) -> tuple[Rows, Rows]:
-    """The shares of its prestress, and of fpd, that a strand's bond holds. They are 1 where `to_end` is not known.
+def _at_release(tendon: Tendon) -> float:
+    """The full σpm0, and not one within the transfer length."""
+    return float(np.nan_to_num(np.fmax.reduce(np.ravel(tendon.fpt)), nan=0.75 * tendon.material.fpu))
 
-    A missing input takes a value that lengthens the transfer: the largest strand, the limit on σpm0, half of fctk,el.
-    """
+
+def _lengths(uhpc: Uhpc, tendon: Tendon, options: Options, gammas: Factors) -> Transfer:
+    """A missing input takes a value that lengthens them: the largest strand, the limit on σpm0, half of fctk,el."""
+    phi = given("φ", np.nan_to_num(tendon.diameter, nan=_LARGEST_STRAND))
+    early = given("fctk,el(t)", uhpc.fctk_el_i or uhpc.fctk_el / 2)
+    return transfer(uhpc, tendon.material, options, gammas, phi, given("σpm0", _at_release(tendon)), early)
+
+
+def _built_up(tendon: Tendon, to_end: Array) -> Rows:
+    """The share of its prestress that a bridge's analysis, which has a transfer length of its own, gave the strand."""
+    if np.ndim(tendon.fpt) == 0:
+        return 1.0
+    share = tendon.fpt / _at_release(tendon)
+    return np.where((share < 0.8) | (to_end - tendon.debond < 60 * tendon.diameter), np.clip(share, 1e-3, 1), 1.0)
+
+
+def developed(uhpc: Uhpc, tendon: Tendon, to_end: Array, options: Options, gammas: Factors) -> tuple[Rows, Rows]:
+    """The shares of its `fpe`, and of fpd, that a strand's bond holds. They are 1 where `to_end` is not known."""
     if tendon.bond != "pretensioned" or np.isnan(to_end).all():
         return 1.0, 1.0
-    steel = tendon.material
-    at_release = np.fmax.reduce(np.ravel(tendon.fpt))  # the full value, not one within the transfer length
-    lengths = transfer(
-        uhpc,
-        steel,
-        options,
-        gammas,
-        given("φ", np.nan_to_num(tendon.diameter, nan=_LARGEST_STRAND)),
-        given("σpm0", np.nan_to_num(at_release, nan=0.75 * steel.fpu)),
-        given("fctk,el(t)", uhpc.fctk_el_i or uhpc.fctk_el / 2),
-    )
-    bonded = np.nan_to_num(to_end - tendon.debond, nan=np.inf)
-    transferred = np.clip(bonded / lengths.lpt2.value, 0, 1)
+    lengths, bonded = _lengths(uhpc, tendon, options, gammas), np.nan_to_num(to_end - tendon.debond, nan=np.inf)
+    transferred = np.clip(bonded / lengths.lpt2.value, 0, 1) / _built_up(tendon, to_end)
     stress = transferred * tendon.fpe + np.maximum(bonded - lengths.lpt2.value, 0) / lengths.per_stress.value
-    return transferred, np.fmin(stress * gammas.s / steel.fpy, 1.0)
+    return np.minimum(transferred, 1), np.fmin(stress * gammas.s / tendon.material.fpy, 1.0)
+
+
+def quick_release(uhpc: Uhpc, tendon: Tendon, to_end: Array, options: Options) -> Rows:
+    """The factor that makes a strand's stress build up over lpt1, where an analysis has let it build up slower."""
+    if tendon.bond != "pretensioned" or np.ndim(tendon.fpt) == 0:
+        return 1.0
+    due = np.fmin((to_end - tendon.debond) / _lengths(uhpc, tendon, options, Factors.of(options)).lpt1.value, 1)
+    return np.maximum(due / _built_up(tendon, to_end), 1)
 
 
 class TransferLength(OfUhpc):

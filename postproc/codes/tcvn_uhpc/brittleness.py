@@ -8,7 +8,7 @@ import numpy as np
 from opsbridge.postproc import mechanics
 
 from ..result import Result
-from ..terms import given, minimum
+from ..terms import given, minimum, where
 from .basis import SERVICE, Case, Factors, girder, pours, rule
 from .bending import qualified, tension_resistance
 from .fibres import least_ductility, mean_early_stress
@@ -84,7 +84,7 @@ def reduced_prestress(case: Case) -> Iterator[Result]:
     )
     gammas = Factors.of(case.options, "accidental")
     state = resist(at_ultimate(case, reduced, gammas), case.options, gammas, np.where(rows, demands.N, np.nan), sign)
-    MRd = resistance_of(state, sign)
-    MRd = replace(MRd, args=(case.once(mean).value("share of the tendons left", share, ""),))
+    left = case.once(mean).value("share of the tendons left", share, "")
+    MRd = where(left > 0, resistance_of(state, sign), resistance_of(state, sign, "MRd with no tendon"))
     result = Result("6.1(109)", "reduced-prestress", abs(given("Mfreq", demands.M, "N·mm")), MRd, "kN·m")
     yield result.failed(state.beyond_axial, "the axial force is beyond the section's capacity").only(rows)

@@ -14,7 +14,7 @@ from opsbridge.postproc import mechanics
 from ..result import Result
 from ..terms import Term, given, maximum, minimum, sqrt, where
 from .basis import SERVICE, Case, Mask, Pour, alone, leads, pick, pours, roles, rule, strains
-from .bond import bond_diameter, bond_ratio
+from .bond import bond_diameter, bond_ratio, strand_count
 from .fibres import bond_gain, by_strain, crack_strengths
 from .options import Options
 from .service import Loaded, most_stretched, scattered
@@ -28,7 +28,6 @@ _WIDTHS: dict[str, tuple[float | None, ...]] = {
     "plain, frequent": (0.3, 0.1, 0.05),
 }
 _HARSHNESS = {"XC1": 0, "XC2": 1, "XC3": 1, "XC4": 1, "XF1": 1, "XF3": 1}
-_STRAND_FILL = 0.78  # a seven-wire strand's area over that of its circle
 
 
 def _columns(case: Case, pour: Pour) -> list[tuple[str, str]]:
@@ -130,8 +129,11 @@ def _spacing(zone: TensionZone, loaded: Loaded, pour: Pour) -> Array:
     """Of the outer layer: as given, or else its width shared among its bars, strands or ducts."""
     depth, number = pick(zone.outer, zone.depths), np.zeros(len(zone.face))
     for (item, area), its_depth in zip(zone.inside, zone.depths, strict=True):
-        one = math.pi * item.diameter**2 / 4 * (_STRAND_FILL if isinstance(item, Tendon) else 1)
-        pieces = 1.0 if isinstance(item, Tendon) and item.bond == "grouted" else area / one
+        pieces: Any
+        if isinstance(item, Bar):
+            pieces = area / (math.pi * item.diameter**2 / 4)
+        else:
+            pieces = strand_count(item) if item.bond == "pretensioned" else 1.0
         number += np.where((area > 0) & (its_depth <= depth + 10), pieces, 0.0)
     z = np.nan_to_num(pick(zone.outer, [item.z for item, _ in zone.inside]), nan=pour.bottom)
     with np.errstate(all="ignore"):

@@ -42,7 +42,7 @@ def mean_curvature(loaded: Loaded) -> Array:
             rho = steel_in(zone, loaded.options).rho.value
             with np.errstate(all="ignore"):
                 kept = 1 - loaded.options.kt * (fel - ff / pour.uhpc.K_global) / (zone.modulus * rho * zone.strain)
-            between = np.clip(kept * second, np.minimum(first, second), np.maximum(first, second))
+                between = np.clip(kept * second, np.minimum(first, second), np.maximum(first, second))
             cracked = np.where(zone.reinforced, between, cracked)
     return np.where(loaded.tension(pour) < pour.uhpc.fctm_el, first, cracked)
 

@@ -17,6 +17,7 @@ from opsbridge.postproc import mechanics
 from ..result import Result
 from ..terms import Term, cot, given, maximum, minimum
 from .basis import Case, Pour, girder, pick, pours, rule, worst
+from .bond import strand_count
 from .brittleness import once_per_place
 from .options import Options
 from .shape import tubes
@@ -74,16 +75,21 @@ def _nominal_cover(pour: Pour, options: Options, size: Any, bond: Any, durable: 
     return (least + wear + given("Δcdev", options.cover_deviation, "mm")).named("cnom", "mm")
 
 
+def _depth_inside(concrete: Any, y: Any, z: Any) -> Any:
+    """From a point to the nearest face; nothing if it lies outside."""
+    y, z = np.broadcast_arrays(np.nan_to_num(y), np.nan_to_num(z))
+    return shapely.distance(concrete.boundary, shapely.points(y, z)) * shapely.intersects_xy(concrete, y, z)
+
+
 def _cover(case: Case, pour: Pour, steel: list[tuple[Any, Any]]) -> Result:
-    options, links, faces = case.options, case.section.stirrups, mechanics.outline(case.section).boundary
+    options, links, concrete = case.options, case.section.stirrups, mechanics.outline(case.section)
     grade = 5 if options.design_life > 50 else 2 if options.design_life <= 25 else 3
     members: list[Any] = []  # clear cover, diameter, diameters for bond, row of the durability table
     for item, here in steel:
-        clear = (
-            shapely.distance(faces, shapely.points(*np.broadcast_arrays(np.nan_to_num(item.y), np.nan_to_num(item.z))))
-            - _size(item) / 2
-        )
         strand = isinstance(item, Tendon) and item.bond == "pretensioned"
+        reach = np.nan_to_num((strand_count(item) - 1) * (options.strand_spacing or 0) / 2) if strand else 0.0
+        sides = [_depth_inside(concrete, item.y + side * reach, item.z) for side in (-1, 1)]
+        clear = np.minimum(*sides) - _size(item) / 2
         table = _FOR_BARS if isinstance(item, Bar) else _FOR_TENDONS
         members.append((np.where(here, clear, 1e6), _size(item), 2.0 if strand else 1.0, table[grade]))
     if links and 0 in pour.indices:

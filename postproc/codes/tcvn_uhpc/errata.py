@@ -82,7 +82,11 @@ _RULES = (
     ("P13", "9.1(5)", "Mlin includes the prestress"),
     ("P14", "Annex Q", "The ratio is that of shear stresses, at the worst level of the web"),
     ("P15", "7.3.4", "Steel strain counts from decompression; a crack short of the steel takes (7.201)"),
-    ("P16", "8.10.2", "In bending, a strand counts for the share of fpd that its bond can anchor"),
+    (
+        "P16",
+        "8.10.2",
+        "A strand counts for the share of fpd that it can anchor; lpt1 goes with Pk,sup, lpt2 with Pk,inf",
+    ),
     ("P17", "5.10.2", "UHPC stays uncracked at transfer; fctfk(t) is in proportion to fctk,el(t)"),
     ("P18", "7.4", "A span's deflection grows as the curvature at its checked section does", "deflection_limit"),
     ("P19", "6.2.1", "The two shears add linearly, or as a resultant in a circle"),

@@ -6,9 +6,10 @@ from opsbridge.materials import Uhpc
 from opsbridge.materials.law import Array
 from opsbridge.materials.uhpc import THIN_STRAIN_LIMIT
 
-from ..terms import Operand, Term, given, maximum, minimum, term
+from ..terms import Operand, Term, given, maximum, minimum, term, where
 
 Curve = tuple[Array, Array]
+_CURVE = "the characteristic curve after cracking"
 
 
 def _curve(points: tuple[tuple[float, float], ...]) -> Curve:
@@ -66,22 +67,25 @@ def residual_strength(
         curve = _strain_curve(uhpc, thin)
         limit = given("εu,lim", curve[0][-1], source="strain_limit", errata="P7" if thin else "E4")
         end = maximum(term(0.0) if strain is None else strain, limit).named("ε*")
-        mean = mean_stress(curve, uhpc.fctk_el / uhpc.Ecm, end.value)
-        return (_mean_up_to(mean, end) / (K * gamma_cf)).named("σRd,f", "MPa", "6.214", "E10")
-    end = maximum(0.0 if strain is None else opening(uhpc, strain, depth, gamma_cf), 0.3).named("w*", "mm", "6.211")
-    mean = mean_stress(opening_curve(uhpc), 0.0, end.value)
-    return (_mean_up_to(mean, end) / (K * gamma_cf)).named("σRd,f", "MPa", "6.210", "E10")
+        start = (given("fctk,el", uhpc.fctk_el, "MPa") / given("Ecm", uhpc.Ecm, "MPa")).named("εel")
+        return (_mean(curve, start, end, "∫σf dε", "MPa") / (K * gamma_cf)).named("σRd,f", "MPa", "6.214", "E10")
+    end = term(0.3) if strain is None else maximum(opening(uhpc, strain, depth, gamma_cf), 0.3)
+    mean = _mean(opening_curve(uhpc), None, end.named("w*", "mm", "6.211"), "∫σf dw", "N/mm")
+    return (mean / (K * gamma_cf)).named("σRd,f", "MPa", "6.210", "E10")
 
 
 def wall_strength(uhpc: Uhpc, gamma_cf: Term, w1: Term, w2: Term) -> Term:
     """σRd,f of (6.254), MPa: the mean between the openings at the two ends of a wall."""
-    mean = _mean_up_to(mean_stress(opening_curve(uhpc), w1.value, w2.value), w1, w2)
+    curve = opening_curve(uhpc)
+    level = given("σf(w2*)", mean_stress(curve, w2.value, w2.value), "MPa", _CURVE)
+    mean = level if w1 is w2 else where(w2 > w1 + 1e-3, _mean(curve, w1, w2, "∫σf dw", "N/mm"), level)
     return (mean / (given("Kglobal", uhpc.K_global) * gamma_cf)).named("σRd,f", "MPa", "6.254", "E16")
 
 
-def _mean_up_to(mean: Array, *ends: Term) -> Term:
-    """An integral has no operator of its own, so it is a given value that keeps its ends in the working."""
-    return Term(mean, "given", ends, "mean σf", "MPa", source="the characteristic curve after cracking")
+def _mean(curve: Curve, start: Term | None, end: Term, symbol: str, unit: str) -> Term:
+    run = end if start is None else end - start
+    area = mean_stress(curve, 0.0 if start is None else start.value, end.value) * run.value
+    return given(symbol, area, unit, "strain_limit" if np.isnan(curve[0][-1]) else _CURVE) / run
 
 
 def mean_early_stress(uhpc: Uhpc) -> Term:

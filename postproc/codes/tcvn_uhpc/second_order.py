@@ -138,8 +138,14 @@ def stability(case: Case) -> Stability:
 
 def _nominal_curvature(case: Case, check: str) -> Result:
     found = case.once(stability)
-    steps = (given("φef", found.phi, errata="P20"), given("MRud", found.MRud, "N·mm"))
-    M0Rd = replace(given("M0Rd", found.M0Rd, "N·mm", "the largest M − NEd·e2", "E1"), args=steps)
+    peak = "where M − NEd·e2 is largest"
+    M2 = given("NEd·e2", found.MRud - found.M0Rd, "N·mm", peak)
+    MRud = where(
+        given("φef", found.phi, errata="P20") > 0,
+        given("MRud with creep", found.MRud, "N·mm", peak, "E1"),
+        given("MRud", found.MRud, "N·mm", peak, "E1"),
+    )
+    M0Rd = (MRud - M2).named("M0Rd", "N·mm", "5.205")
     return Result("5.8.8", check, found.M0, M0Rd, "kN·m").noting(found.M0Rd == 0, "it buckles under NEd alone")
 
 

@@ -15,7 +15,8 @@ from opsbridge.postproc.mechanics import Component, Laws, State
 
 from ..result import Result
 from ..terms import Term, given
-from .basis import Case, Factors, Mask, Pour, pour_of, pours_of, strains, uhpc_law
+from .basis import Case, Factors, Mask, Pour, girder, leads, pour_of, pours_of, strains, uhpc_law
+from .bond import developed, quick_release
 from .options import Options
 from .ultimate import merged
 
@@ -136,9 +137,15 @@ def under(case: Case, side: Rows = 0.0, M: Array | None = None) -> Loaded:
     section, demands, scatter = mechanics.unstrengthened(case.section), case.demands, case.options.prestress_scatter
 
     def r(tendon: Tendon) -> Rows:
-        return 1 + side * (scatter if scatter is not None else 0.10 if tendon.bond == "grouted" else 0.05)
+        factor = 1 + side * (scatter if scatter is not None else 0.10 if tendon.bond == "grouted" else 0.05)
+        if not leads(section):
+            return factor
+        # 8.10.2.2(3): the transfer length is the less favourable of lpt1 and lpt2.
+        strand = (girder(case).uhpc, tendon, demands.to_end, case.options)
+        short = quick_release(*strand) if demands.state == "transfer" else 1.0
+        return factor * np.where(np.less(side, 0), developed(*strand, Factors.of(case.options))[0], short)
 
-    if section.tendons and np.any(side):
+    if section.tendons and (np.any(side) or demands.state == "transfer"):
         section = with_prestress(section, r)
     return Loaded(section, case.options, demands.N, demands.M if M is None else M, demands.Mz)
 

@@ -65,7 +65,9 @@ def profile(shape: Any) -> Profile:
     bands = [(a, b) for a, b in pairwise(levels) if b - a > 4 * _HAIR]
     widths = [max(_width(shape, a + 2 * _HAIR), _width(shape, b - 2 * _HAIR)) for a, b in bands]
     margin = 0.15 * (top - bottom)
-    central = [k for k, (a, b) in enumerate(bands) if b > bottom + margin and a < top - margin]
+    central = [k for k, (a, b) in enumerate(bands) if b > bottom + margin and a < top - margin and widths[k]]
+    if not central:
+        return Profile(bottom, top, ())
     first = last = min(central, key=widths.__getitem__)
     width = widths[first]
     while first > 0 and widths[first - 1] <= _STILL_WEB * width:

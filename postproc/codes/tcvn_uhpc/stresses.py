@@ -16,6 +16,7 @@ from .basis import Case, Factors, Mask, Pour, alone, girder, leads, pick, pours,
 from .bond import bond_diameter, bond_ratio
 from .service import Loaded, bounds, mean, most_stretched, scattered
 from .shape import profile, tubes
+from .ultimate import turned
 from .web import shear_flow, tendon_shear, torsion_stress, web
 
 _MILD = ("XC1", "XC2", "XC3", "XC4")
@@ -155,24 +156,35 @@ class WebPoint:
     central: bool
 
 
+def _sideways_stress(case: Case) -> Array | float:
+    """The shear stress that Vy causes at the centroid, MPa."""
+    if not case.demands.Vy.any():
+        return 0.0
+    section = turned(alone(case.section, girder(case)))
+    middle = mechanics.properties(section).z
+    width = np.maximum(mechanics.width_at(section, middle), 1e-9)
+    return np.asarray(np.abs(case.demands.Vy) * shear_flow(section, middle) / width)
+
+
 def web_points(case: Case) -> list[WebPoint]:
     """At the centroid and up the web, with each value of the prestress. V acts on the girder alone if that is worse."""
     section, pour = case.section, girder(case)
     concrete, shape = alone(section, pour), profile(pour.shape)
     centroid = float(np.clip(mechanics.properties(section).z, shape.low, shape.high))
-    ducts, points = case.once(web).ducts.value, []
+    ducts, points, sideways = case.once(web).ducts.value, [], _sideways_stress(case)
     for k, z in enumerate([centroid, *np.linspace(shape.low, shape.high, _WEB_LEVELS)]):
         width = np.maximum(mechanics.width_at(concrete, z) - ducts, 1e-9)
         flow = max(shear_flow(section, z), shear_flow(concrete, z))
         for loaded in case.once(bounds) if flow > 1e-9 else ():
             sigma = -loaded.linear.strain(loaded.section.parts[0], section.axis[0], z) * pour.uhpc.Ecm
             tau = np.abs(case.demands.V - tendon_shear(loaded.section)) * flow / width
-            points.append(WebPoint(z, sigma, tau, k == 0))
+            points.append(WebPoint(z, sigma, np.hypot(tau, sideways), k == 0))
     return points
 
 
 def sheared_in_service(case: Case) -> Mask:
-    return (case.demands.V != 0) | (case.demands.T != 0) | (tendon_shear(case.section) != 0)
+    demands = case.demands
+    return (demands.V != 0) | (demands.Vy != 0) | (demands.T != 0) | (tendon_shear(case.section) != 0)
 
 
 def _web_limit(case: Case, sigma_x: Term) -> tuple[Term, Term]:

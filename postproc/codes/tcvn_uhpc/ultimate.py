@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from opsbridge.materials import Law, Uhpc
+from opsbridge.materials import Law, Limit, Uhpc
 from opsbridge.materials.law import Array, Polyline, joined
-from opsbridge.models.section import Part, Section, Tendon
+from opsbridge.models.section import Bar, FrpLayer, Part, Section, Tendon
 from opsbridge.postproc import mechanics
 from opsbridge.postproc.mechanics import Component, Laws, Pivot, State
 
@@ -35,6 +35,25 @@ def design_laws(
         pour = pour_of(component, among)
         whole = uhpc_law(pour.uhpc, depth, pour.thickness, "uls", gammas, nonlinear)
         return whole if fibres or not pour.thin else joined(whole, _NO_TENSION)
+
+    return law
+
+
+def nonlinear_laws(section: Section, options: Options) -> Laws:
+    """5.8.6(3), with an ultimate strain for whatever could stretch for ever. FRP on UHPC carries nothing."""
+    design = design_laws(section, options, Factors.of(options), nonlinear=True)
+    plain = not (section.bars or any(tendon.bonded for tendon in section.tendons))
+
+    def law(component: Component) -> Law:
+        if isinstance(component, FrpLayer):
+            return _NO_TENSION
+        found = design(component)
+        if not isinstance(component, Part):
+            name = "bar rupture" if isinstance(component, Bar) else "tendon rupture"
+            return found.with_limits(Limit(name, 0.9 * component.material.rupture_strain))
+        if plain and isinstance(component.material, Uhpc):
+            return found.with_limits(Limit("UHPC tension limit", found.limit("UHPC tension limit")))
+        return found
 
     return law
 
