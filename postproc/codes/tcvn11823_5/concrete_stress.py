@@ -166,7 +166,7 @@ def _tension(case: Case[Options]) -> Iterator[Result]:
     clause = "9.4.1.2" if state == "transfer" else "9.4.2.2"
     clause = "14.2.3.3" if options.segmental and state == "construction" else clause
     # A given section acts with all of its fpe, which is safe at transfer but not afterwards.
-    tapering = (transferred(section, case.demands.to_end) < 1).any(1) & (case.demands.analysis == "given")
+    tapering = (transferred(section, case.demands.to_end).min(1, initial=1) < 1) & (case.demands.analysis == "given")
     for name, (concrete, parts) in pours(section).items():
         if all(tendon.stage < parts[0].stage for tendon in section.tendons):
             continue  # 14.1.4.6: a deck that is not prestressed is reinforced concrete
