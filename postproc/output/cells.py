@@ -58,9 +58,7 @@ class Cells:
         self._pair_zone, self._pair_record = _pairs(zones, [number.get(r.member, -1) for r in records], records)
         self._utilisation = np.array([*(record.utilisation for record in records), np.nan])
         self._status = np.array([*(CELL_STATUSES.index(record.status) for record in records), NOT_CHECKED])
-        self._by_rank = np.array(
-            [*sorted(reversed(range(len(records))), key=lambda index: records[index].severity), -1]
-        )
+        self._by_rank = np.array([*sorted(range(len(records)), key=lambda k: (records[k].severity, -k)), -1])
         self._rank = np.argsort(self._by_rank[:-1])
 
     @cached_property

@@ -65,6 +65,7 @@
   };
 
   const CORNERS = [0, 1, 2, 0, 2, 3];
+  const hint = byId("picked").textContent;
   const camera = { azimuth: 22, altitude: 33, span: 1, x: 0, y: 0 };
   let layer, paint, shown = [], groups = [], positions, reach = 1, latest = 0;
 
@@ -157,6 +158,7 @@
     });
     if (turn !== latest) return;
     [layer, paint] = [chosen, arrays];
+    byId("picked").textContent = hint;
     byId("condition").hidden = layer.paints.length < 2;
     const ofTendons = paint.values?.some((value, cell) => model.roles[mesh.role[cell]] === "tendon" && !Number.isNaN(value));
     const hidden = { deck: !byId("deck").checked, tendon: !byId("tendons").checked && !(ofTendons && layer.kind === "field"), frp: source.condition === "before" };

@@ -102,7 +102,7 @@ class _Row:
         )
         formula = numbers = ""
         conditions: list[Term] = []
-        if node.args:
+        if node.op == "named":  # a given value may list what it was found from, but that is no formula
             formula = self._text(node.args[0], self._symbol, conditions)[0]
             numbers = self._text(node.args[0], self._numbers(node.args[0]), [])[0]
         reasons = []
