@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from opsbridge.postproc.studies.frp_sizing import Sizing
 
 _HEADLINES = {
-    "sized": "Every clause passes.",
-    "unverified": "Nothing fails, but these could not be checked:",
-    "impossible": "No number of plies passes every clause. Those above cure what they can; these remain:",
+    "sized": "Every clause passes. The most used:",
+    "unverified": "Nothing fails. The most used:",
+    "impossible": "No number of plies passes every clause. Those above cure what they can, and these remain:",
 }
 
 
@@ -77,7 +77,9 @@ def _analysed(path: Path) -> "BridgeResults":
     bridge = read_bridge(text, str(path))
     require_strengthening(bridge, str(path))
     if "analysis" not in bridge.model_fields_set:
-        text += "\n[analysis]\nnonlinear = false\n"  # sizing would not use it
+        text += "\n[analysis]\n"
+    if "nonlinear" not in bridge.analysis.model_fields_set:  # sizing would not use it
+        text = text.replace("\n[analysis]\n", "\n[analysis]\nnonlinear = false\n", 1)
     with tempfile.TemporaryDirectory() as folder:
         analyse_in_child(text, path.name, Path(folder) / "results.h5", lambda task, done: None)
         return _stored(Path(folder) / "results.h5")
@@ -102,10 +104,10 @@ def _lines(sizing: "Sizing", on_bridge: bool) -> Iterator[str]:
         keys = ", ".join(f"{key} = {entry[key]}" for key in ("plies", "x", "to_end") if entry.get(key))
         yield f"{entry['entry']} ({entry['use']}): {keys or ('none' if sizing.obstacles else 'not needed')}"
     yield _HEADLINES[sizing.status]
-    yield from map(_finding, (*sizing.obstacles, *sizing.unverified))
-    if not sizing.obstacles:
-        yield "The most used:"
-        yield from map(_finding, sizing.governing[:3])
+    yield from map(_finding, sizing.obstacles or sizing.governing[:3])
+    if sizing.unverified:
+        yield "Not verified:"
+        yield from map(_finding, sizing.unverified)
     if on_bridge:
         yield "This is by the linear route. Put it in the bridge file and run that, to verify it."
 

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import permutations
 from typing import Literal, TypeVar
 
 from ..codes.record import Record, governing
@@ -17,7 +18,7 @@ _OPEN = ("fail", "outside-scope", "not-checked")
 # The checks that more plies of each use relieve. The rest they leave alone or, as with peeling, make worse.
 _RELIEVES = {
     "flexure": {
-        *("flexure", "tension", "longitudinal-steel", "longitudinal-frp", "crack-control", "steel-stress"),
+        *("flexure", "tension", "longitudinal-steel", "longitudinal-frp", "steel-stress"),
         *("fatigue-steel", "fatigue-tendon", "fatigue-concrete", "fatigue-frp"),
     },
     "shear": {"shear", "torsion", "longitudinal-steel"},
@@ -103,12 +104,21 @@ class _Search:
         # None may do where a few will not, as a wrap must give its least pressure.
         return _with(plies, k, 0 if suffices(0) else bisect_left(range(plies[k]), True, lo=1, key=suffices))
 
-    def shortened(self, plies: Plies, extents: Extents, k: int) -> Extents:
-        def faults(extents: Extents) -> set[tuple[str, ...]]:
-            return {(r.code, r.check, r.status) for r in self.trial(plies, extents) if r.status in _OPEN}
+    def traded(self, plies: Plies) -> Plies:
+        """Two uses may relieve one check, so that a ply more of one saves several of the other."""
+        for (i, gains), (j, loses) in permutations(enumerate(self.entries), 2):
+            if plies[j] > 1 and gains.use != loses.use and plies[i] < self.max_plies:
+                offer = _with(_with(plies, i, plies[i] + 1), j, plies[j] - 2)
+                if self.faults(offer, self.room) <= self.faults(plies, self.room):
+                    return offer
+        return plies
 
+    def faults(self, plies: Plies, extents: Extents) -> set[tuple[str, ...]]:
+        return {(r.code, r.check, r.status) for r in self.trial(plies, extents) if r.status in _OPEN}
+
+    def shortened(self, plies: Plies, extents: Extents, k: int) -> Extents:
         def spoils(start: float, end: float) -> bool:
-            return not faults(_with(extents, k, (start, end))) <= faults(extents)
+            return not self.faults(plies, _with(extents, k, (start, end))) <= self.faults(plies, extents)
 
         ends = self.entries[k].ends
         first = bisect_left(ends, True, 1, len(ends) - 1, key=lambda start: spoils(start, ends[-1])) - 1
@@ -127,6 +137,7 @@ def size(entries: Sequence[Entry], recheck: Recheck, max_plies: int = 60) -> Siz
         before = plies
         for k in range(len(entries)):
             plies = search.thinned(plies, k)
+        plies = plies if search.incurable else search.traded(plies)
     extents = search.room
     for k, extent in enumerate(search.room):
         if extent and plies[k] and not search.incurable:

@@ -18,6 +18,8 @@ def _statements(options: Options) -> Iterator[str]:
         yield "FRP in shear uses the corrected constants of erratum F2, which give more than the printed standard."
     if options.prestressed_ductility < 2.5:
         yield f"Prestressed sections are held to a ductility ratio of {options.prestressed_ductility:g}, not 2.5."
+    if options.service_steel_stress > 0.6:
+        yield f"Bars beside FRP may reach {options.service_steel_stress:g}fy in service, not the 0.6fy of TCVN 11823-5."
 
 
 STANDARD = Standard(

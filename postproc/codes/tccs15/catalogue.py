@@ -2,15 +2,13 @@
 
 from ..standard import Clause, Erratum
 
-_BY_TCVN = "the checks of TCVN 11823-5, which also run on a strengthened section"
-
 CLAUSES = (
     Clause("1-4", "Scope, references, terms and symbols", reason="text"),
     Clause("5.1.1", "Design objectives", reason="text"),
     Clause("5.1.2", "Range of concrete strength"),
-    Clause("5.1.3", "Characteristic values", reason="laboratory work; give the characteristic values as the material"),
+    Clause("5.1.3", "Characteristic values from tests, not from a preset"),
     Clause("5.1.4", "Strength required before strengthening"),
-    Clause("5.2.1", "Service limit states", used_in=_BY_TCVN),
+    Clause("5.2.1", "Service limit states"),
     Clause("5.2.2-5.2.4", "Strength, extreme event and fatigue limit states", used_in="the `state` of a demand"),
     Clause("5.3", "Loads and combinations", used_in="the combinations of `opsbridge run`"),
     Clause("5.4.1", "Survey of the bridge", reason="field work"),
@@ -142,4 +140,12 @@ ERRATA = (
         "Longitudinal FRP is compared with the wrap by stiffness per width of the tension side, and adds no strength",
     ),
     Erratum("PF11", "9.3.2.1", "", "lu is the clear height, times the K of TCVN 11823-5 where one above 1 is given"),
+    Erratum(
+        "PF12",
+        "5.2.1",
+        "",
+        "The service checks of TCVN 11823-5 apply with no credit for the FRP, except that the bars' stress falls by "
+        "what the FRP takes in the cracked section",
+        option="service_steel_stress",
+    ),
 )

@@ -18,6 +18,9 @@ class Options(Spec):
     prestressed_ductility: Annotated[Number, within(1, 2.5)] = Field(
         2.5, description="the strain ratio that 7.4.2 asks of a section with bonded tendons"
     )
+    service_steel_stress: Annotated[Number, within(0.6, 0.8)] = Field(
+        0.6, description="the share of fy that bars beside flexural FRP may reach under Service I"
+    )
     max_temperature: Annotated[Number, within(0, 100)] | None = Field(
         None, description="the highest design temperature in °C, for 6.2.4.1"
     )

@@ -29,7 +29,7 @@ def _transition(material: Frp) -> Term:
     return given("Tg", material.glass_transition, "°C", "glass_transition")
 
 
-@check("6.2.4.1", "6.2.4.2", "6.2.6.2")
+@check("5.1.3", "6.2.4.1", "6.2.4.2", "6.2.6.2")
 def check_material(case: Case[Options]) -> Iterator[Result]:
     """εfu ≥ 1 %; and where they are given, Tg ≥ Tmax + 5 °C and a bond strength of max(1.38, 0.171√f'c) MPa."""
     section, options = case.section, case.options
