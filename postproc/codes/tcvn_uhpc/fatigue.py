@@ -21,7 +21,7 @@ from .options import Options
 from .service import bounds, mean, most_stretched, scattered, tension_side, under
 from .stresses import (
     bar_stress,
-    bars_in_uhpc,
+    bars_covered,
     bond_factor,
     compression,
     judged,
@@ -143,7 +143,7 @@ def _category(steel: Any, options: Options) -> Category:
 
 @rule("fatigue-steel", "6.8.1-6.8.6", under=("fatigue",), whole=False)
 def stress_range(case: Case) -> Iterator[Result]:
-    """The range between M and M_min in the steel that the UHPC holds, MPa, with the fibres at work (6.8.2)."""
+    """The range between M and M_min in the steel, MPa, with the fibres at work (6.8.2)."""
     options, demands = case.options, case.demands
     if not options.fatigue:
         yield Result("6.8.1(2)", "fatigue-steel").not_required(True, "the member is exempt")
@@ -153,9 +153,10 @@ def stress_range(case: Case) -> Iterator[Result]:
     unknown = "M_min" if np.isnan(demands.M_min).any() else high.value("", 0).source
 
     def tendons(section: Any) -> list[Any]:
-        return [t for t in section.tendons if t.bonded and any(pour.holds(t).any() for pour in case.once(pours))]
+        bonded = [tendon for tendon in section.tendons if tendon.bonded]
+        return [t for t in bonded if leads(section) or any(pour.holds(t).any() for pour in case.once(pours))]
 
-    groups = {"fatigue-steel": lambda section: bars_in_uhpc(case, section), "fatigue-tendon": tendons}
+    groups = {"fatigue-steel": lambda section: bars_covered(case, section), "fatigue-tendon": tendons}
     for check, members in groups.items():
         if not (pairs := list(zip(members(high.section), members(low.section), strict=True))):
             continue

@@ -56,6 +56,7 @@ class Loaded:
     N: Array
     M: Array
     Mz: Array
+    cyclic: bool = False  # 6.8.2: ordinary concrete then carries no tension at all
 
     @cached_property
     def pours(self) -> list[Pour]:
@@ -77,7 +78,8 @@ class Loaded:
         rows = np.zeros(len(self.M), bool)
         for part in self.section.parts:
             if not isinstance(part.material, Uhpc):
-                rows |= self.elastic.extreme_strains(part)[1] * part.material.Ec > part.material.fctm
+                tension = self.elastic.extreme_strains(part)[1] * part.material.Ec
+                rows |= tension > (0 if self.cyclic else part.material.fctm)
         return rows
 
     @cached_property
@@ -147,7 +149,9 @@ def under(case: Case, side: Rows = 0.0, M: Array | None = None) -> Loaded:
 
     if section.tendons and (np.any(side) or demands.state == "transfer"):
         section = with_prestress(section, r)
-    return Loaded(section, case.options, demands.N, demands.M if M is None else M, demands.Mz)
+    return Loaded(
+        section, case.options, demands.N, demands.M if M is None else M, demands.Mz, demands.state == "fatigue"
+    )
 
 
 def mean(case: Case) -> Loaded:

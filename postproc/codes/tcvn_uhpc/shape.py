@@ -128,7 +128,6 @@ class Tube:
     tef: float
     Ak: float
     uk: float
-    height: float
     is_web: bool = True
 
 
@@ -146,7 +145,7 @@ class Tubes:
 
 def _tube(contour: Any, tef: float, share: float = 1.0) -> Tube:
     line = contour.buffer(-tef / 2, join_style="mitre")
-    return Tube(share, tef, line.area, line.length, line.bounds[3] - line.bounds[1])
+    return Tube(share, tef, line.area, line.length)
 
 
 @cache
@@ -171,11 +170,11 @@ def tubes(shape: Any) -> Tubes:
             y0, z0, y1, z1 = piece.bounds
             length = z1 - z0 if is_web else y1 - y0
             thin, long = sorted((piece.area / length, length))
-            rectangles.append((thin, long, z1 - z0, is_web))
+            rectangles.append((thin, long, is_web))
     # Roark's torsion constant of a rectangle.
-    J = [b * t**3 * (1 / 3 - 0.21 * t / b * (1 - (t / b) ** 4 / 12)) for t, b, _, _ in rectangles]
+    J = [b * t**3 * (1 / 3 - 0.21 * t / b * (1 - (t / b) ** 4 / 12)) for t, b, _ in rectangles]
     split = (
-        Tube(Ji / sum(J), t / 6, (b - t / 6) * 5 * t / 6, 2 * (b + 2 * t / 3), height - t / 6, is_web)
-        for Ji, (t, b, height, is_web) in zip(J, rectangles, strict=True)
+        Tube(Ji / sum(J), t / 6, (b - t / 6) * 5 * t / 6, 2 * (b + 2 * t / 3), is_web)
+        for Ji, (t, b, is_web) in zip(J, rectangles, strict=True)
     )
     return Tubes(tuple(split), closed=False)

@@ -75,10 +75,15 @@ def bars_in_uhpc(case: Case, section: Section) -> list[Any]:
     return [bar for bar in section.bars if any(pour.holds(bar) for pour in case.once(pours))]
 
 
+def bars_covered(case: Case, section: Section) -> list[Any]:
+    """A UHPC girder answers for the bars of its ordinary deck too."""
+    return list(section.bars) if leads(section) else bars_in_uhpc(case, section)
+
+
 def bar_stress(case: Case) -> tuple[Loaded, Term, Term] | None:
-    """The stress and the yield strength of the bar in UHPC that is nearest to yielding, MPa."""
+    """The stress and the yield strength of the bar that is nearest to yielding, MPa."""
     loaded = case.once(most_stretched)
-    if not (bars := bars_in_uhpc(case, loaded.section)):
+    if not (bars := bars_covered(case, loaded.section)):
         return None
     stresses = [loaded.state.strain(bar) * bar.material.Es for bar in bars]
     index = worst((stress / bar.material.fy for stress, bar in zip(stresses, bars, strict=True)), len(loaded.M))
@@ -150,7 +155,6 @@ def tendons_at_transfer(case: Case) -> Iterator[Result]:
 class WebPoint:
     """Elastic stresses at one level of the web, MPa, with compression positive."""
 
-    z: float
     sigma: Array
     tau: Array
     central: bool
@@ -178,7 +182,7 @@ def web_points(case: Case) -> list[WebPoint]:
         for loaded in case.once(bounds) if flow > 1e-9 else ():
             sigma = -loaded.linear.strain(loaded.section.parts[0], section.axis[0], z) * pour.uhpc.Ecm
             tau = np.abs(case.demands.V - tendon_shear(loaded.section)) * flow / width
-            points.append(WebPoint(z, sigma, np.hypot(tau, sideways), k == 0))
+            points.append(WebPoint(sigma, np.hypot(tau, sideways), k == 0))
     return points
 
 
