@@ -1,4 +1,4 @@
-"""The stress of each material's least and most strained fibre in each element.
+"""The stress of each material's least and most strained fibre at each station, or in each element.
 
 Reading every fibre costs several times the analysis itself. The strain plane says which fibres matter, and
 OpenSees is asked for their stress, so that it is true whatever the material remembers.

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from opsbridge.postproc.store.live import Layout, LiveFile, amend, scratch_patte
 
 from .child import NOTE_BYTES
 from .tables import Tables
+
+_GRACE = 3.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -39,8 +42,8 @@ def launch(script: Path, arguments: Sequence[str], results: Path, units: str | N
         child = subprocess.Popen([sys.executable, *command])
         try:
             child.wait()
-        except KeyboardInterrupt:  # the child has it too, and needs time to close its file
-            child.wait()
+        except KeyboardInterrupt:
+            _stop(child)
         state, _, text = note.read_bytes().split(b"\0")[0].decode(errors="replace").partition(" ")
     for scratch in results.parent.glob(scratch_pattern(child.pid)):
         scratch.unlink()
@@ -54,6 +57,14 @@ def launch(script: Path, arguments: Sequence[str], results: Path, units: str | N
     if recorded and not state.isdigit():
         amend(results, fault=message, complete=False)
     return Ending(code, message, recorded)
+
+
+def _stop(child: subprocess.Popen[bytes]) -> None:
+    """Ctrl-C reaches the child too, but it cannot act on it while OpenSees is busy. Its file is safe either way."""
+    with suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
+        child.wait(_GRACE)
+    child.kill()
+    child.wait()
 
 
 def _identity(path: Path) -> tuple[int, int] | None:

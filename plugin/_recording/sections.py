@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from opsbridge.materials.law import Array
+
 from .commands import CommandLog
 from .extremes import Extremes, Outermost, outermost
 from .plan import ZERO, Plan
@@ -33,6 +35,7 @@ class Sections:
         self._ops, self._log, self._tables, self._plan, self._all_fibres = ops, log, tables, plan, all_fibres
         self._known: dict[int, _Known] = {}
         self.extremes = Extremes(ops)
+        self.each_station = True  # has its own extremes; if not, an element's stations share theirs
 
     def attach(self, row: int, tag: int, section_tags: list[int], xs: list[float], printed: Printed) -> bool:
         """Plans the reading of an element's sections. With no `xs` it has one, which takes no number."""
@@ -56,17 +59,19 @@ class Sections:
                 self._plan.keep(f"stations/{axial}", places[:1])
                 self._plan.keep(f"stations/{bending}", places[1:])
                 start += section.order
-            alike[section_tags[k]].append(k)
+            alike[section_tags[k], first + k if self.each_station else -1].append(k)
         for section, path, x in zip(sections, paths, xs or [0.0], strict=True):
             first_fibre = self._plan.cells("fibres/stress") if self._all_fibres and section.fibres else -1
             self._tables.add("stations", element=row, x=x, section=section.row, first_fibre=first_fibre)
             if first_fibre >= 0:
                 self._plan.ask(owner, 5 * section.fibres, ask, *path, "fiberData")
                 self._plan.keep("fibres/stress", range(3, 5 * section.fibres, 5))
-        for section_tag, ks in alike.items():
+        for (section_tag, station), ks in alike.items():
             section, stations, own = self._known[section_tag], [first + k for k in ks], [numbers[k] for k in ks]
             for fibres in section.outermost:
-                self._tables.add("extremes", element=row, section=section.row, material=fibres.material)
+                self._tables.add(
+                    "extremes", element=row, section=section.row, station=station, material=fibres.material
+                )
                 self.extremes.add(fibres, tag, stations, own)
         return True
 
@@ -88,6 +93,8 @@ class Sections:
         codes = ask(*path, "code") or _usual_codes(kind)
         places = tuple(codes.index(code) if code in codes else ZERO for code in (_P, _MY, _MZ))
         data = np.reshape(ask(*path, "fiberData2") if kind in _PLANE_FIBRES else [], (-1, 6))
+        if len(data) and not _trustworthy(data, printed["sections"].get(inner, {})):
+            data = data[:0]
         # Unless told not to, OpenSees measures strain from the centroid of the fibres' areas.
         reference = ask(*path, "centroid") if len(data) else [math.nan, math.nan]
         commands = json.dumps(self._log.sections.get(inner, []))
@@ -103,6 +110,14 @@ class Sections:
             alone = ask(*path, "fiber", int(own[0]), "stress") == [stress[own[0]]]
             found.append(Outermost(int(each), own, levers, alone))
         return _Known(row, order, places, len(data), found)
+
+
+def _trustworthy(data: Array, printed: dict[str, Any]) -> bool:
+    """Ready-made sections, such as WFSection2d, report unset memory as their fibres, and differently in each copy."""
+    again = [[*fibre["coord"], fibre["area"]] for fibre in printed.get("fibers", ())]
+    with np.errstate(all="ignore"):
+        same = len(again) == len(data) and np.allclose(again, data[:, :3], rtol=1e-4, atol=0)
+        return bool(same and np.isfinite(data[:, :3]).all() and data[:, 2].sum() > 1e-12)
 
 
 def _usual_codes(kind: str) -> list[int]:

@@ -19,6 +19,8 @@ from .hooks import Command, Hook, intercepting
 from .survey import Survey
 
 Fibres = Literal["extreme", "all"]
+# These move OpenSees' count of commits, though the structure takes no step.
+_NOT_STEPS = ("record", "reset", "initialize", "restore", "responseSpectrumAnalysis")
 _in_use: set[Path] = set()
 
 
@@ -27,7 +29,7 @@ def record(path: str | Path, *, units: str | None = None, fibres: Fibres = "extr
     """Stores the model, and every step that converges inside the block, in the HDF5 file `path`.
 
     `units` are the script's, such as "kN-m"; they are those given to `register` unless stated. `fibres="all"` stores
-    the stress of every fibre, and not only of each material's least and most strained one in each element.
+    the stress of every fibre, and not only of each material's least and most strained ones.
     """
     with Recording(Path(path), units, fibres).running():
         yield
@@ -92,7 +94,7 @@ class Recording:
             "analyze": self._on_analyze,
             "wipe": self._on_wipe,
             "loadConst": self._on_new_load,
-            **dict.fromkeys(("record", "reset", "initialize", "restore"), self._on_other_commit),
+            **dict.fromkeys(_NOT_STEPS, self._on_other_commit),
         }
 
     def _new_model(self) -> _Model:

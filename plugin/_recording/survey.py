@@ -21,6 +21,7 @@ from .tables import Tables, unit_name
 
 _UNIFORM_LOADS = (3, 5)  # OpenSees' class tags
 _ALIVE = -1
+_FEW_ELEMENTS = 200  # so each may be long, and its stresses are wanted station by station
 
 
 class _Unreadable(Exception):
@@ -55,6 +56,7 @@ class Survey:
                 self._add_support(tag)
             if elements:
                 printed = print_model(ops)
+                self._sections.each_station = len(now[1]) <= _FEW_ELEMENTS
                 for tag in elements:
                     self._add_element(tag, printed)
                 self._add_materials(printed)

@@ -24,7 +24,7 @@ _COLUMNS: dict[str, dict[str, tuple[type, tuple[int, ...], str]]] = {
     "stations": {"element": _TAG, "x": _LENGTH, "section": _TAG, "first_fibre": _TAG},
     "sections": {"tag": _TAG, "type": _TEXT, "reference": (float, (2,), "L"), "commands": _TEXT},
     "fibres": {"section": _TAG, "y": _LENGTH, "z": _LENGTH, "area": (float, (), "L²"), "material": _TAG},
-    "extremes": {"element": _TAG, "section": _TAG, "material": _TAG},
+    "extremes": {"element": _TAG, "section": _TAG, "station": _TAG, "material": _TAG},
     "trusses": {"element": _TAG, "area": (float, (), "L²"), "material": _TAG},
     "links": {"element": _TAG},
     "shells": {"element": _TAG, "thickness": _LENGTH},

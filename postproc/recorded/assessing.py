@@ -87,6 +87,13 @@ def _doubts(model: Model) -> Iterator[tuple[str, str]]:
         yield "prediction", _PREDICTION
     if not model.units:
         yield "units", "the script's units are not known; give --units, or `units` in the checks file"
+    elif odd := {tag: material for tag, material in model.materials.items() if material.implausible}:
+        tag, material = next(iter(odd.items()))
+        modulus = f"{material.modulus:.3g} MPa"
+        yield (
+            "units",
+            f"in {model.units.name}, material {tag} has a modulus of {modulus}; check the units and its grade",
+        )
     yielding = any(not material.linear for material in model.materials.values())
     if yielding and not facts.get("iterated", True):
         yield "equilibrium", "algorithm Linear does not bring nonlinear materials to equilibrium"
@@ -117,7 +124,7 @@ def _gaps(model: Model, analysis: Analysis) -> Iterator[Record]:
     for name, elements in model.others.items():
         for problem in dict.fromkeys(problems[elements]):
             own = ranges(tags[elements[problems[elements] == problem]])
-            why = f"could not be read: {problem}" if problem else "no fibre section, so no limits are known"
+            why = f"could not be read: {problem}" if problem else "no fibres can be read, so no limits are known"
             yield not_checked(name, "element", f"elements {own}: {why}", analysis)
     if (models := model.results.attributes.get("models", 1)) > 1:
         number = model.results.attributes["model"]

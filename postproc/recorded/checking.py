@@ -18,7 +18,7 @@ from opsbridge.postproc.codes.record import Record, governing
 from opsbridge.postproc.codes.registry import read_options
 
 from .checks_file import Combination
-from .model import Ints, Member, Model, groups
+from .model import Ints, Member, Model
 from .sections import Recovered, Unrecoverable, recover_section
 from .statics import Statics, beam_rows
 from .surroundings import CRITICAL, supports, surroundings
@@ -30,6 +30,7 @@ _NOISE = 1e-5  # of a member's largest force: what the solver's tolerance leaves
 _SECOND_ORDER_ELEMENTS = 4  # with fewer, the bow of a member between its nodes is missed
 _OWN_PRESTRESS = ("transfer", "construction", "permanent")
 _BETWEEN = "the peak between its nodes is not known, as the element has a load that is not uniform; put a node there"
+_BESIDES = {"permanent": "NMV", "unfactored": "NMVT"}  # forces of other steps, which follow those to be checked
 Columns = dict[str, Any]
 
 
@@ -102,8 +103,12 @@ class CodeChecks:
     def _check(self, combination: Combination, steps: list[int]) -> Iterator[Record]:
         model = self._model
         lasting = steps[-1] if combination.state in _OWN_PRESTRESS else self._permanent
-        wanted = [*steps, steps[-1] if lasting is None else lasting]
+        reached = combination.unfactored and combination.unfactored <= model.results.steps
+        besides = [lasting, (combination.unfactored or 0) - 1 if reached else None]  # as in _BESIDES
+        wanted = [*steps, *(step or 0 for step in besides)]
         force, moment = (model.history(f"beams/{name}", wanted) for name in ("force", "moment"))
+        unknown = [len(steps) + k for k, step in enumerate(besides) if step is None]
+        force[unknown] = moment[unknown] = np.nan
         reactions = model.history("supports/force", steps) if model.has("supports/force") else np.zeros((1, 0, 3))
         batches: dict[_Kind, list[Columns]] = defaultdict(list)
         for member in self._beams:
@@ -117,8 +122,6 @@ class CodeChecks:
                 for name, x in dict.fromkeys(zip(columns["member"], columns["x"].tolist(), strict=True)):
                     yield not_checked(name, "section", recovered, self._analysis, combination.name, x)
                 continue
-            if lasting is None:
-                columns |= {name: columns[name] * np.nan for name in ("N_permanent", "M_permanent", "V_permanent")}
             for first in range(0, len(columns["x"]), _BATCH):
                 batch = {name: values[first : first + _BATCH] for name, values in columns.items()}
                 yield from self._check_batch(kind, recovered, batch, combination, lasting)
@@ -130,12 +133,13 @@ class CodeChecks:
         axes = model.axes(member.elements[0])
         bowing = all(not name.startswith("Linear") and name for name in model["beams/transformation"][rows])
         second_order = bowing and len(rows) >= _SECOND_ORDER_ELEMENTS
-        common = tuple(frame.ravel().tolist()), bool(abs(axes[0, 2]) > 0.7), second_order
+        upright = bool(abs(axes[0, 2]) > 0.7)
+        common = tuple(frame.ravel().tolist()), upright, second_order
         sections = {s for e in member.elements.tolist() for s in model["stations/section"][model.rows("stations", e)]}
         recovered = {section: self._recover(_Kind(int(section), *common)) for section in sections}
         known = [each.section for each in recovered.values() if isinstance(each, Recovered)]
         depth = min((section.depth for section in known), default=0.0)
-        held = supports(model, member, reactions @ model.turn.T @ (frame @ axes[1:])[1])
+        held = [] if upright else supports(model, member, reactions @ model.turn.T @ (frame @ axes[1:])[1])
         extra = [x + side * CRITICAL * depth for x in held for side in (-1, 1)]
         elements, xs, stations = _places(model, member, statics, extra)
         forces, section_rows = statics.at(elements, xs), model["stations/section"][stations]
@@ -151,9 +155,10 @@ class CodeChecks:
         noise = _NOISE * (np.nan_to_num(np.abs(list(actions.values()))).max(axis=(0, 2)) + prestress * lever)[:, None]
         actions = {name: np.where(np.abs(values) <= noise, 0.0, values) for name, values in actions.items()}
         actions |= {name: actions[name] / lever for name in ("N", "V", "Vy")}
-        columns: Columns = {name: values[:-1] for name, values in actions.items()}
+        columns: Columns = {name: values[: len(steps)] for name, values in actions.items()}
         alive = ~np.isnan(columns["M"])
-        columns |= {f"{name}_permanent": actions[name][-1] for name in ("N", "M", "V")}
+        for k, (suffix, names) in enumerate(_BESIDES.items()):
+            columns |= {f"{name}_{suffix}": actions[name][len(steps) + k] for name in names}
         columns |= surroundings(columns, xs, member.starts[-1], held, depth, combination.state)
         doubtful = statics.unbalanced() | model["beams/irregular_load"][rows]
         columns |= {
@@ -205,15 +210,11 @@ class CodeChecks:
         return mechanics.lock_in(replace(section, tendons=tuple(tendons)), *permanent)
 
     def _tendon_stress(self, material: int, place: Array, modulus: float, stations: Ints, step: int) -> Array:
-        """OpenSees' stress in the element's least strained fibre of the material, carried elastically to the tendon."""
+        """OpenSees' stress in the material's least strained fibre, carried elastically to the tendon."""
         model = self._model
         curvature = model.history("stations/curvature", step, stations)
         strain = model.history("stations/strain", step, stations) + curvature @ (place[1], -place[0])
-        rows = np.zeros(len(stations), int)
-        for station, own in groups(stations).items():
-            found = model.rows("extremes", int(model["stations/element"][station]))
-            same = model["extremes/section"][found] == model["stations/section"][station]
-            rows[own] = found[same & (model["extremes/material"][found] == material)][0]
+        rows = model.extremes(stations, material)
         stress, least = (model.history(f"extremes/{name}", step, rows, 0) for name in ("stress", "strain"))
         return stress + modulus * (strain - least)
 

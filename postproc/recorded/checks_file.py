@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from opsbridge.materials import Concrete, Frp, Material, Rebar, Strand, Uhpc
 from opsbridge.materials.schema import Problem, Spec, suggest, validate
-from opsbridge.materials.units import UNIT_SYSTEMS, Size
+from opsbridge.materials.units import UNIT_SYSTEMS, Count, Size
 from opsbridge.models.demands import State
 from opsbridge.models.files import parse_toml, read_text
 from opsbridge.models.section_build import material_problems
@@ -44,9 +44,10 @@ class Combination(Spec):
     name: str
     state: State
     steps: Annotated[tuple[tuple[int, int], ...], BeforeValidator(_step_ranges)]
+    unfactored: Count | None = Field(None, description="the step that carries the same loads with no factors")
 
     def beyond(self, count: int) -> bool:
-        return not count or any(end > count for ends in self.steps for end in ends)
+        return not count or max(self.unfactored or 0, *map(max, self.steps)) > count
 
     def indices(self, count: int) -> list[int]:
         """Those of the `count` recorded steps that it names, from 0."""

@@ -18,8 +18,10 @@ def statements(model: Model, steps: int) -> Iterator[str]:
     if model.shapes:
         yield (
             f"Strains and stresses are the extremes of steps 1 to {steps}. Strains are taken at the edge of each "
-            "material, and include its prestrain. Stresses are those of its most strained fibres in each element."
+            "material, and include its prestrain. Stresses are those of its most strained fibres."
         )
+    if (model["extremes/station"] < 0).any():
+        yield "The stress drawn on an element is that of its most strained sections."
     for origin, text in (("fibres", "was inferred from its fibres"), ("rough", "is drawn only roughly")):
         if rows := [row for row, shape in model.shapes.items() if shape.origin == origin]:
             yield f"The shape of section {ranges(model['sections/tag'][rows])} {text}."

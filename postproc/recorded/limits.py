@@ -84,11 +84,8 @@ class Limits:
         if not model.has("extremes/stress"):
             return
         stations = groups(model["stations/section"])
-        keys = list(
-            zip(*(model[f"extremes/{name}"].tolist() for name in ("element", "section", "material")), strict=True)
-        )
-        rows, levers = {key: row for row, key in enumerate(keys)}, {}
-        for section, tag in dict.fromkeys(key[1:] for key in keys):
+        levers = {}
+        for section, tag in np.unique([model["extremes/section"], model["extremes/material"]], axis=1).T.tolist():
             y, z = (model.shapes[section].corners(tag) - model["sections/reference"][section]).T
             if y.size:
                 levers[section, tag] = np.array([np.ones(len(y)), z, -y])
@@ -101,7 +98,7 @@ class Limits:
         stress = self._envelope("extremes/stress").values
         for (section, tag), strain_reach in strains.items():
             elements = model["stations/element"][stations[section]]
-            own = stress[[rows[element, section, tag] for element in elements.tolist()]]
+            own = stress[model.extremes(stations[section], tag)]
             yield Reach(
                 tag, model.materials[tag], elements, stations[section], strain_reach.values, strain_reach.steps, own
             )

@@ -22,6 +22,7 @@ _ROLES: dict[str, Role] = {
 _CRUSHING = ("Concrete01", "Concrete02", "Concrete02IS", "Concrete04")
 _YIELDING = ("Steel01", "Steel02", "Steel4", "HardeningMaterial", "ReinforcingSteel")
 _WRAPPERS = ("InitStrainMaterial", "InitStressMaterial", "MinMaxMaterial", "FatigueMaterial")
+_MODULI = {"concrete": (5e3, 1.2e5), "steel": (1e5, 3e5), "frp": (3e3, 8e5)}
 _NO_LIMIT = 1e15  # MinMax prints 1e16 for a side that it leaves open
 
 
@@ -37,6 +38,13 @@ class FibreMaterial:
     grade: Grade | None = None
     variant: str = ""  # of one of our laws
     linear: bool = False
+    modulus: float = math.nan  # of a native
+
+    @property
+    def implausible(self) -> bool:
+        """Its modulus shows that the units, or its grade, are not what they are said to be."""
+        low, high = _MODULI.get(self.role, (0.0, math.inf))
+        return self.modulus < low or self.modulus > high
 
     def limit(self, sign: int, *, ultimate: bool = True) -> Limit | None:
         """The first ultimate limit, or the first event, on one side."""
@@ -100,7 +108,8 @@ def _read(facts: dict[str, Any], unit: float, source: str) -> FibreMaterial:
             name, variant="mean" * mean, linear=all(each.linear for each in inner) and "Creep" not in kind
         )
     try:
-        return _native(kind, facts, unit)
+        modulus = next((facts[key] for key in ("Ec", "E", "E0", "Epos") if key in facts), math.nan)
+        return replace(_native(kind, facts, unit), modulus=abs(modulus) * unit)
     except (KeyError, TypeError, ZeroDivisionError):  # it did not print what this version usually does
         return FibreMaterial(kind, _role(kind))
 

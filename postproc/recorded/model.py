@@ -98,6 +98,17 @@ class Model:
             self._groups[table] = groups(self[f"{table}/element"])
         return self._groups[table].get(element, np.zeros(0, int))
 
+    def extremes(self, stations: Ints, material: int) -> Ints:
+        """The row of `extremes` that covers a material at each of these stations."""
+        rows, elements, sections = self._extremes, self["stations/element"], self["stations/section"]
+        keys = zip(elements[stations].tolist(), sections[stations].tolist(), stations.tolist(), strict=True)
+        return np.array([rows.get((e, s, own, material), rows.get((e, s, -1, material))) for e, s, own in keys])
+
+    @cached_property
+    def _extremes(self) -> dict[tuple[int, ...], int]:
+        columns = (self[f"extremes/{name}"].tolist() for name in ("element", "section", "station", "material"))
+        return {key: row for row, key in enumerate(zip(*columns, strict=True))}
+
     @cached_property
     def points(self) -> Array:
         return self["mesh/coordinates"] @ self.turn.T

@@ -39,7 +39,7 @@ def recover_section(model: Model, row: int, frame: Array, upright: bool) -> Reco
     """`frame` turns the script's section axes (y, z) into ours (across, up)."""
     tag = int(model["sections/tag"][row])
     if row not in model.shapes:
-        raise Unrecoverable(f"section {tag} is not a fibre section")
+        raise Unrecoverable(f"section {tag} is not made of patches, layers and fibres")
     shape, extras, key = model.shapes[row], model.checks.extras(tag), f"[sections.{tag}]"
     used = [*shape.regions, *np.unique(shape.points.material).tolist()]
     if lacking := [str(each) for each in used if model.materials[each].grade is None]:

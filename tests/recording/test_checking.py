@@ -97,10 +97,35 @@ def test_what_is_unknown_never_passes(build, files, toml, how, words):
     assert any(words in record.note for record in assessment.records)
 
 
+def test_other_steps_give_the_permanent_and_unfactored_forces(build, files, monkeypatch):
+    seen = []
+    monkeypatch.setattr("opsbridge.postproc.recorded.checking.check_section", lambda _, d, __: seen.append(d) or [])
+    loaded_beam(build, files.results)
+    toml = """combinations = [
+        { name = "U", state = "strength", steps = 4, unfactored = 3 }, { name = "P", state = "permanent", steps = 1 }]"""
+    assess_recording(files.results, files.write("checks.toml", GRADES + toml))
+    strength, permanent = seen
+    assert [strength.M.max(), strength.M_unfactored.max(), strength.M_permanent.max()] == pytest.approx(
+        [180e6, 135e6, 45e6], rel=1e-5
+    )
+    assert strength.V[0] == pytest.approx(120e3)  # V = dM/dx
+    assert (strength.span[0], strength.at_simple_end[0]) == (6000, 1)
+    assert np.isnan(permanent.M_unfactored).all()
+
+
 def test_units_may_come_from_the_checks_file(ops, build, files):
     loaded_beam(build, files.results, units=None)
     assessment = assess_recording(files.results, files.write("checks.toml", 'units = "N-mm"' + GRADES + STRENGTH))
     assert worst(assessment, "flexure").utilisation == pytest.approx(180 / RESISTANCE, rel=1e-4)
+
+
+def test_wrong_units_cannot_pass(ops, build, files):
+    """Read as N-m, a script in kN-m has a thousandth of its moments."""
+    loaded_beam(build, files.results, units="kN-m")
+    with opsbridge.record(files.results, units="N-m"):
+        ops.analyze(1)
+    flexure = worst(assess_recording(files.results, files.write("checks.toml", GRADES + STRENGTH)), "flexure")
+    assert (flexure.status, "modulus of 30 MPa" in flexure.note) == ("not-checked", True)
 
 
 def test_with_no_file_strain_and_stress_are_still_mapped(build, files):
@@ -253,6 +278,6 @@ def test_a_shape_that_cannot_be_told_must_be_given(ops, build, files):
 )
 def test_a_slip_in_the_checks_file_is_named(build, files, toml, words):
     loaded_beam(build, files.results)
-    with pytest.raises(InputError, match="checks.toml") as error:
+    with pytest.raises(InputError, match=r"checks\.toml") as error:
         assess_recording(files.results, files.write("checks.toml", toml))
     assert words in str(error.value)

@@ -1,5 +1,6 @@
 """Scripts run unchanged in a child process, and die there in every way that we know."""
 
+import csv
 import signal
 import subprocess
 import sys
@@ -8,6 +9,9 @@ import pytest
 
 from opsbridge import read_results
 from opsbridge._recording.launch import launch
+from opsbridge.models.examples import example_path
+from opsbridge.postproc.recorded import assess_recording
+from opsbridge.postproc.store.container import info
 
 pytestmark = pytest.mark.opensees
 
@@ -24,7 +28,7 @@ algorithm("Newton"); integrator("LoadControl", 1.0); analysis("Static")
 """
 KILL = "os.kill(os.getpid(), getattr(signal, 'SIGKILL', signal.SIGTERM))"
 # A beam between nodes of two freedoms makes OpenSees call exit.
-EXIT = "model('basic', '-ndm', 2, '-ndf', 3); geomTransf('Linear', 1); element('elasticBeamColumn', 9, 1, 2, 1.0, 1.0, 1.0, 1)"
+EXIT = "model('basic', '-ndm', 2); geomTransf('Linear', 1); element('elasticBeamColumn', 9, 1, 2, 1.0, 1.0, 1.0, 1)"
 
 
 @pytest.fixture
@@ -105,3 +109,40 @@ def test_bad_options_are_refused_before_the_script_runs(cli, files, options, wor
     done = cli("exec", files.write("bar.py", BAR), "--out", files.out, *options)
     assert (done.code, files.out.exists()) == (2, False)
     assert words in done.err
+
+
+def rows_of(folder):
+    with (folder / "checks.csv").open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def test_the_uhpc_beam_runs_to_its_maps_and_report(cli, files):
+    done = cli("exec", "uhpc_beam.py", "--with", "uhpc_beam.checks", "--out", files.out)
+    assert done.code == 0, done.err
+    rows = rows_of(files.out)
+    assert "pass" not in {row["status"] for row in rows}  # it runs on the mean law
+    with read_results(files.out / "results.h5") as results:
+        load = results.array("history/time", 19)  # kN
+    flexure = [float(row["demand"]) for row in rows if (row["code"], row["check"]) == ("tcvn-uhpc", "flexure")]
+    assert max(flexure) == pytest.approx(load * 8 / 4, rel=1e-4)  # PL/4, with no moment from the prestress
+    assert "prediction" in (files.out / "report.html").read_text("utf-8")
+    assert (files.out / "utilisation.vtu").exists()
+    assert list((files.out / "maps").glob("*stress*.png"))
+
+
+def test_the_frp_column_is_checked_from_its_results_alone(files):
+    assert launch(example_path("frp_column.py"), [], files.results, None, "extreme").code == 0
+    assessment = assess_recording(files.results, example_path("frp_column.checks"))
+    (section,) = assessment.sections
+    assert (section.kind, section.parts[0].diameter) == ("column", pytest.approx(400))
+    assert [bar.diameter for bar in section.bars] == pytest.approx([20] * 12)
+    assert {round(r.demand, 1) for r in assessment.records if r.check == "compression"} == {800}
+    assert {"tccs15", "tcvn11823-5"} <= {record.code for record in assessment.records}
+    assert "pass" not in {record.status for record in assessment.records}
+
+
+def test_a_script_may_record_for_itself_as_well(files):
+    own = files.results.with_name("own.h5")
+    text = f"{BAR}import opsbridge\nanalyze(2)\nwith opsbridge.record(sys.argv[1]):\n    analyze(3)\nanalyze(1)"
+    assert launch(files.write("bar.py", text), [str(own)], files.results, None, "extreme").code == 0
+    assert [(info(path)["steps"], info(path)["complete"]) for path in (files.results, own)] == [(6, True), (3, True)]

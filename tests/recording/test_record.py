@@ -41,8 +41,9 @@ def test_a_hundred_steps_are_recorded_and_change_nothing(ops, build, files):
         assert results.unit("history/extremes/stress") == "N/mm²"
 
 
-@pytest.mark.parametrize("ndm", [2, 3])
-def test_stresses_are_true_after_yield_and_unloading(ops, build, files, ndm):
+@pytest.mark.parametrize(("ndm", "few"), [(2, 200), (3, 200), (3, 0)])
+def test_stresses_are_true_after_yield_and_unloading(ops, build, files, monkeypatch, ndm, few):
+    monkeypatch.setattr("opsbridge._recording.survey._FEW_ELEMENTS", few)
     bent_beam(build, ndm)
     ops.integrator("DisplacementControl", 2, ndm, -2.0)
     with opsbridge.record(files.results, fibres="all"):
@@ -52,10 +53,11 @@ def test_stresses_are_true_after_yield_and_unloading(ops, build, files, ndm):
     true = np.reshape(ops.eleResponse(2, "section", "fiberData2"), (4, -1, 6))
     with read_results(files.results) as results:
         fibres = results.fibres(2, station=3, steps=-1)
-        stress = results.element(2, "extremes/stress", -1)
+        stress = results.element(2, "extremes/stress", -1)[-2:]  # of the last station, or of them all
         assert results.array("history/call", [0, 19, 20]).tolist() == [1, 1, 2]
     assert fibres["strain"] == pytest.approx(true[3, :, 5], abs=1e-8)
     assert fibres["stress"] == pytest.approx(true[3, :, 4], abs=1e-3)
+    true = true[3] if few else true
     for row, material in enumerate((1, 2)):
         own = true[true[..., 3] == material]
         assert stress[row] == pytest.approx(own[[own[:, 5].argmin(), own[:, 5].argmax()], 4], abs=1e-3)
@@ -274,6 +276,23 @@ def test_shells_and_solids_give_the_stress_of_plain_tension(ops, build, files, k
     assert greatest == pytest.approx([6.0, 0.2], rel=1e-4)
     assert sorted(np.ptp(body.points, axis=0)) == pytest.approx([0 if kind == "quad" else 100, 100, 200])
     assert {record.status for record in assessment.records} == {"not-checked"}
+
+
+def test_a_ready_made_section_is_not_given_fibres_from_unset_memory(ops, build, files):
+    build.start()
+    ops.uniaxialMaterial("Steel01", 1, 400.0, 2e5, 0.01)
+    ops.section("WFSection2d", 1, 1, 400.0, 10.0, 200.0, 15.0, 8, 2)
+    build.line(1000.0, 1)
+    build.clamp()
+    build.pattern()
+    ops.load(1, 0.0, 1e3, 0.0)
+    build.solver()
+    with opsbridge.record(files.results, units="N-mm"):
+        ops.analyze(1)
+    with read_results(files.results) as results:
+        assert results.shape("fibres/y") == (0,)
+        assert results.element(1, "stations/moment", -1)[0, 1] == pytest.approx(1e6)  # PL
+    assert any("no fibres can be read" in record.note for record in assess_recording(files.results).records)
 
 
 def test_an_element_that_cannot_be_read_is_named(ops, build, files):
