@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -42,9 +43,9 @@ class _Row:
     cells: dict[str, str]
 
     def word(self, column: str) -> str:
-        if column not in self.cells:
-            raise InputError(f"{self.path}: has no column {column!r}; use the comma-separated file as it was compiled")
-        return (self.cells[column] or "").strip()
+        if column.lower() not in self.cells:
+            raise InputError(f"{self.path}: has no column {column!r}; its first line must name the columns")
+        return self.cells[column.lower()]
 
     def __getitem__(self, column: str) -> float:
         if not (text := self.word(column)):
@@ -90,11 +91,18 @@ class Comparison:
         )
 
 
-def _rows(path: Path) -> Iterator[_Row]:
-    reader = csv.DictReader(io.StringIO(read_text(path)))
-    for cells in reader:
-        if any(cells.values()):
-            yield _Row(path, reader.line_num, cells)
+def _rows(path: Path) -> list[_Row]:
+    text = read_text(path)
+    reader = csv.reader(io.StringIO(text), delimiter=max(",;\t", key=text.partition("\n")[0].count))
+    header = [name.strip().lower() for name in next(reader, [])]
+    rows = [
+        _Row(path, reader.line_num, dict(zip_longest(header, map(str.strip, cells), fillvalue="")))
+        for cells in reader
+        if "".join(cells).strip()
+    ]
+    if not rows:
+        raise InputError(f"{path}: holds no tests; use the file as it was compiled")
+    return rows
 
 
 def _compare(title: str, rows: Iterable[_Row], predict: Callable[[_Row], _Prediction]) -> Comparison:
@@ -238,7 +246,7 @@ def compare_flexure(folder: Path) -> Comparison:
 
 def compare_shear(folder: Path, reading: str) -> tuple[Comparison, Comparison]:
     """The whole shear, with β = 2 and θ = 45°; and the gain from the FRP alone, which needs no Vc."""
-    rows, case_of = list(_rows(folder / SHEAR_FILE)), cache(lambda row: _in_scope(row, reading))
+    rows, case_of = _rows(folder / SHEAR_FILE), cache(lambda row: _in_scope(row, reading))
     title = f"TCCS 15 shear, F2 {reading}: tested"
     return (
         _compare(f"{title} V / Vn", rows, lambda row: _predict_shear(row, case_of(row))),
