@@ -117,14 +117,17 @@ def test_the_bars_of_a_hogging_deck_are_checked_for_fatigue_with_the_deck_cracke
     assert found.demand == approx(n * 100e6 * (950 - z) / inertia, rel=1e-4)
 
 
-@pytest.mark.parametrize(("girder", "deck", "code"), [("u160", "c34", "tcvn-uhpc"), ("c34", "u160", "tcvn11823-5")])
+@pytest.mark.parametrize(("girder", "deck", "code"), [("u160", "c45", "tcvn-uhpc"), ("c45", "u160", "tcvn11823-5")])
 def test_both_arrangements_through_the_command(cli, tmp_path, girder, deck, code):
     example = (files("opsbridge.models.examples") / "sections.toml").read_text(encoding="utf-8")
     path = tmp_path / "composite.toml"
     path.write_text(
         f"""{example}
 [sections.mixed]
-parts = [{{ material = "{girder}", b = 400, h = 800 }}, {{ material = "{deck}", b = 1500, h = 120, z = 800, stage = 1 }}]
+parts = [
+    {{ material = "{girder}", b = 400, h = 800 }},
+    {{ material = "{deck}", b = 1500, h = 120, z = 800, stage = 1 }},
+]
 bars = [{{ material = "cb400", area = 3000, z = 60 }}]
 stirrups = {{ material = "cb400", diameter = 12, spacing = 150, into_deck = true }}
 codes.tcvn-uhpc.joint.surface = "rough"
@@ -137,7 +140,9 @@ V = 200
 """,
         encoding="utf-8",
     )
-    rows = [row for row in json.loads(cli("section", path, "--json").out) if row["member"] == "mixed"]
+    ran = cli("section", path, "--json")
+    assert ran.code == 0, ran.err
+    rows = [row for row in json.loads(ran.out) if row["member"] == "mixed"]
     found = {(row["check"], row["code"], row["status"]) for row in rows if row["check"].endswith(("flexure", "shear"))}
     expected = {("flexure", code, "pass"), ("shear", code, "pass"), ("interface-shear", "tcvn-uhpc", "pass")}
     assert found == expected | ({("flange-shear", "tcvn-uhpc", "pass")} if deck == "u160" else set())

@@ -23,7 +23,7 @@ from .basis import Case, Surroundings, calculation, in_scope, leads, rule
 from .cracking import steel_in, tension_zone
 from .fibres import by_strain, crack_strengths
 from .options import Creep, Options
-from .service import Loaded, mean
+from .service import Loaded, mean, under
 
 _STRICTEST = 1000.0  # span over deflection: TCVN 11823-2, for a bridge with pedestrians
 _STATIONS = 201
@@ -47,6 +47,10 @@ def mean_curvature(loaded: Loaded) -> Array:
     return np.where(loaded.tension(pour) < pour.uhpc.fctm_el, first, cracked)
 
 
+def _beyond_elastic(loaded: Loaded) -> Array:
+    return mean_curvature(loaded) - loaded.elastic.plane[:, 1]
+
+
 def _limited(deflection: Term, span: Term, ratio: float | None, key: str) -> Result:
     result = Result("7.4", "deflection", deflection, span / given("span/limit", ratio or _STRICTEST), "mm")
     if ratio:
@@ -56,14 +60,17 @@ def _limited(deflection: Term, span: Term, ratio: float | None, key: str) -> Res
 
 @rule("deflection", "7.4", under=("characteristic",))
 def traffic_deflection(case: Case) -> Iterator[Result]:
-    """The deflection of the gross section, raised by the curvature that cracking adds at this section."""
+    """The deflection of the gross section, raised by the curvature that cracking adds here under the traffic."""
     demands = case.demands
     if not (rows := ~np.isnan(demands.deflection)).any():
         return
     loaded, gross = case.once(mean), mechanics.properties(case.section)
-    added = loaded.value("χ added by cracking", np.abs(mean_curvature(loaded) - loaded.elastic.plane[:, 1]), "1/mm")
+    beyond = _beyond_elastic(loaded)
+    before = _beyond_elastic(under(case, M=demands.M_permanent)) if beyond.any() else 0.0
+    lacking = "M_permanent" if np.isnan(demands.M_permanent).any() else loaded.value("", 0).source
+    added = given("χ that cracking adds", np.where(beyond == 0, 0.0, np.abs(beyond - before)), "1/mm", lacking)
     traffic = given("ΔM", np.abs(demands.M - demands.M_permanent), "N·mm", "M_permanent")
-    growth = where(added > 0, 1 + added * given("EI", gross.modulus * gross.Iy, "N·mm²") / traffic, 1)
+    growth = where(added > 1e-13, 1 + added * given("EI", gross.modulus * gross.Iy, "N·mm²") / traffic, 1)
     deflection = abs(given("δ gross", demands.deflection, "mm")) * growth.named("χ/χI", errata=("E25", "P18"))
     span = given("span", demands.span, "mm", "span")
     result = _limited(deflection.named("δ", "mm"), span, case.options.deflection_limit, "deflection_limit")

@@ -214,8 +214,8 @@ def web_cracking(case: Case) -> Iterator[Result]:
     def ratio(point: WebPoint) -> Array:
         allowed, g = (each.value for each in _web_limit(case, given("σx", point.sigma)))
         share = combined(given("τ", point.tau)).value ** 2 / np.maximum(np.where(g > 0, allowed, 0), 1e-12)
-        # Where bending has cracked a level, 7.3.4 governs it.
-        return np.where(point.central | ~(point.sigma < -pour.uhpc.fctk_el), share, -1.0)
+        # Where bending has cracked a level, 7.3.4 governs it. If all are cracked, the centroid stands.
+        return np.where(point.sigma < -pour.uhpc.fctk_el, -1.0 if point.central else -2.0, share)
 
     index = worst(map(ratio, points), len(rows))
     loaded = case.once(bounds)[0]
