@@ -73,6 +73,12 @@ def test_the_composite_girder_stops_at_strand_rupture():
     assert state.extreme_strains(section.parts[1])[0] > -0.0035
 
 
+def test_the_composite_girder_under_compression():
+    # structuralcodes 0.7.2, Marin integrator, with moments about the same axis.
+    state = mechanics.capacity(girder(), girder_laws, [0, -5e6, -10e6, -20e6])
+    assert state.M / 1e6 == approx([15_238.7, 17_346.5, 19_010.5, 20_768.5], rel=2e-5)
+
+
 def test_a_stress_block_gives_the_textbook_moment_at_each_axial_force():
     N = np.array([300e3, 0, -900e3, 0])
     a = (1500 * 400 - N) / (30 * 300)
@@ -81,6 +87,13 @@ def test_a_stress_block_gives_the_textbook_moment_at_each_axial_force():
     assert state.neutral_axis == approx(600 - a / 0.8)
     assert state.N == approx(N, abs=0.1)
     assert list(state.limit) == ["crushing"] * 4
+
+
+def test_many_rows_keep_their_order():
+    N = np.random.default_rng(0).integers(-900, 300, 5000) * 1e3 + np.arange(5000) % 3
+    a = (1500 * 400 - N) / (30 * 300)
+    M = mechanics.capacity(beam(), block_laws, N, 1).M
+    assert np.allclose(M, 30 * 300 * a * (300 - a / 2) + 1500 * 400 * 250, rtol=1e-7)
 
 
 def test_hogging_mirrors_sagging_row_by_row():

@@ -16,6 +16,7 @@ from .basis import Case, Factors, Mask, Pour, alone, girder, leads, pick, pours,
 from .bond import bond_diameter, bond_ratio
 from .service import Loaded, bounds, mean, most_stretched, scattered
 from .shape import profile, tubes
+from .ultimate import turned
 from .web import shear_flow, tendon_shear, torsion_stress, web
 
 _MILD = ("XC1", "XC2", "XC3", "XC4")
@@ -74,10 +75,15 @@ def bars_in_uhpc(case: Case, section: Section) -> list[Any]:
     return [bar for bar in section.bars if any(pour.holds(bar) for pour in case.once(pours))]
 
 
+def bars_covered(case: Case, section: Section) -> list[Any]:
+    """A UHPC girder answers for the bars of its ordinary deck too."""
+    return list(section.bars) if leads(section) else bars_in_uhpc(case, section)
+
+
 def bar_stress(case: Case) -> tuple[Loaded, Term, Term] | None:
-    """The stress and the yield strength of the bar in UHPC that is nearest to yielding, MPa."""
+    """The stress and the yield strength of the bar that is nearest to yielding, MPa."""
     loaded = case.once(most_stretched)
-    if not (bars := bars_in_uhpc(case, loaded.section)):
+    if not (bars := bars_covered(case, loaded.section)):
         return None
     stresses = [loaded.state.strain(bar) * bar.material.Es for bar in bars]
     index = worst((stress / bar.material.fy for stress, bar in zip(stresses, bars, strict=True)), len(loaded.M))
@@ -149,10 +155,19 @@ def tendons_at_transfer(case: Case) -> Iterator[Result]:
 class WebPoint:
     """Elastic stresses at one level of the web, MPa, with compression positive."""
 
-    z: float
     sigma: Array
     tau: Array
     central: bool
+
+
+def _sideways_stress(case: Case) -> Array | float:
+    """The shear stress that Vy causes at the centroid, MPa."""
+    if not case.demands.Vy.any():
+        return 0.0
+    section = turned(alone(case.section, girder(case)))
+    middle = mechanics.properties(section).z
+    width = np.maximum(mechanics.width_at(section, middle), 1e-9)
+    return np.asarray(np.abs(case.demands.Vy) * shear_flow(section, middle) / width)
 
 
 def web_points(case: Case) -> list[WebPoint]:
@@ -160,19 +175,20 @@ def web_points(case: Case) -> list[WebPoint]:
     section, pour = case.section, girder(case)
     concrete, shape = alone(section, pour), profile(pour.shape)
     centroid = float(np.clip(mechanics.properties(section).z, shape.low, shape.high))
-    ducts, points = case.once(web).ducts.value, []
+    ducts, points, sideways = case.once(web).ducts.value, [], _sideways_stress(case)
     for k, z in enumerate([centroid, *np.linspace(shape.low, shape.high, _WEB_LEVELS)]):
         width = np.maximum(mechanics.width_at(concrete, z) - ducts, 1e-9)
         flow = max(shear_flow(section, z), shear_flow(concrete, z))
         for loaded in case.once(bounds) if flow > 1e-9 else ():
             sigma = -loaded.linear.strain(loaded.section.parts[0], section.axis[0], z) * pour.uhpc.Ecm
             tau = np.abs(case.demands.V - tendon_shear(loaded.section)) * flow / width
-            points.append(WebPoint(z, sigma, tau, k == 0))
+            points.append(WebPoint(sigma, np.hypot(tau, sideways), k == 0))
     return points
 
 
 def sheared_in_service(case: Case) -> Mask:
-    return (case.demands.V != 0) | (case.demands.T != 0) | (tendon_shear(case.section) != 0)
+    demands = case.demands
+    return (demands.V != 0) | (demands.Vy != 0) | (demands.T != 0) | (tendon_shear(case.section) != 0)
 
 
 def _web_limit(case: Case, sigma_x: Term) -> tuple[Term, Term]:
@@ -198,8 +214,8 @@ def web_cracking(case: Case) -> Iterator[Result]:
     def ratio(point: WebPoint) -> Array:
         allowed, g = (each.value for each in _web_limit(case, given("σx", point.sigma)))
         share = combined(given("τ", point.tau)).value ** 2 / np.maximum(np.where(g > 0, allowed, 0), 1e-12)
-        # Where bending has cracked a level, 7.3.4 governs it.
-        return np.where(point.central | ~(point.sigma < -pour.uhpc.fctk_el), share, -1.0)
+        # Where bending has cracked a level, 7.3.4 governs it. If all are cracked, the centroid stands.
+        return np.where(point.sigma < -pour.uhpc.fctk_el, -1.0 if point.central else -2.0, share)
 
     index = worst(map(ratio, points), len(rows))
     loaded = case.once(bounds)[0]
