@@ -62,7 +62,7 @@ def _share_forces(model: Model) -> Array:
 
 
 def share_jumps(model: Model) -> Array:
-    """What passes through the element on its way to the node. Between girders, the deck takes a lever straight there."""
+    """What passes through the element on its way to the node. A deck between girders takes a lever there itself."""
     return _share_forces(model) * np.array([[1], [len(model.grid.y) == 1]])
 
 

@@ -13,7 +13,8 @@ from opsbridge.postproc.bridge.combinations import permanent_factors
 from opsbridge.postproc.bridge.envelopes import TARGETS, Influence, traffic_loading
 from opsbridge.postproc.bridge.feeding import Options
 from opsbridge.postproc.bridge.governing import Governing
-from opsbridge.postproc.bridge.results import BridgeResults, Push
+from opsbridge.postproc.bridge.push import Push
+from opsbridge.postproc.bridge.results import BridgeResults
 from opsbridge.postproc.codes.registry import girder_standard
 from opsbridge.postproc.mechanics import Laws
 

@@ -15,8 +15,9 @@ from opsbridge.postproc.store.bridge import read_bridge_results
 
 from .bodies import bridge_bodies
 from .exhibits import bridge_charts, bridge_tables
-from .feeding import bridge_options, conditions, linear_records, worst_at_each_place
-from .overload import assess_push
+from .feeding import bridge_options, conditions, linear_records
+from .findings import Findings
+from .overload_findings import overload_findings
 from .results import BridgeResults
 from .stations import Stations
 
@@ -25,15 +26,18 @@ def assess_bridge(path: Path) -> Assessment:
     results, header = read_bridge_results(path)
     bridge = results.model.bridge
     options = bridge_options(bridge, str(path))
-    records = [record for condition in conditions(bridge) for record in linear_records(results, options, condition)]
-    overloads = [assess_push(results, push, options) for push in results.pushes]
-    records += worst_at_each_place([record for overload in overloads for record in overload.records])
+    linear = [record for condition in conditions(bridge) for record in linear_records(results, options, condition)]
+    found = Findings(
+        linear, list(_statements(bridge)), bridge_tables(results), bridge_charts(results), bridge_bodies(results)
+    )
+    found += overload_findings(results, options)
+    records = found.records
     own = options[bridge.girders.section]
     used = [standard for code, standard in standards().items() if any(record.code == code for record in records)]
     return Assessment(
         title=bridge.name,
         records=records,
-        bodies=bridge_bodies(results),
+        bodies=found.bodies,
         provenance={
             "Input": header["source"],
             "Input SHA-256": header["sha256"],
@@ -42,14 +46,14 @@ def assess_bridge(path: Path) -> Assessment:
             "Format": str(header["format"]),
         },
         complete=bool(header["complete"]),
-        statements=[*_statements(bridge), *(text for s in used for text in s.statements(own[s.code]))],
+        statements=[*found.statements, *(text for s in used for text in s.statements(own[s.code]))],
         settings=[
             *(setting for setting in settings(bridge) if "codes" not in setting.key.split(".")),
             *(setting for s in used for setting in settings(own[s.code], ("codes", s.code))),
         ],
         sections=_drawn_sections(results),
-        tables=bridge_tables(results, overloads),
-        charts=bridge_charts(results, overloads),
+        tables=found.tables,
+        charts=found.charts,
     )
 
 
@@ -67,11 +71,6 @@ def _statements(bridge: Bridge) -> Iterator[str]:
         "The linear route is an uncracked grillage. Each girder has its own width of deck as a flange, and is held"
         " against bending sideways."
     )
-    if bridge.analysis.nonlinear:
-        yield (
-            "In the nonlinear route the girders follow design laws with full bond. Their torsion, the deck between"
-            " them and the diaphragms stay elastic, so the load factor counts on a deck that has not been checked."
-        )
     if not (bridge.analysis.creep and bridge.analysis.shrinkage):
         yield "Creep or shrinkage is switched off, so losses of prestress and long-term effects are understated."
     if bridge.damage or bridge.strengthening:

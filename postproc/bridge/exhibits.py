@@ -8,7 +8,6 @@ from opsbridge.models.bridge.structure import M, V
 from opsbridge.postproc.assessment import Chart, Table
 
 from .feeding import describe_traffic
-from .overload import Overload
 from .results import BridgeResults
 
 
@@ -31,8 +30,8 @@ def _most_loaded(results: BridgeResults) -> tuple[int, int]:
     return int(element), int(end)
 
 
-def bridge_tables(results: BridgeResults, overloads: list[Overload]) -> list[Table]:
-    tables = [_stage_table(results), _force_table(results), _loss_table(results), _overload_table(overloads)]
+def bridge_tables(results: BridgeResults) -> list[Table]:
+    tables = [_stage_table(results), _force_table(results), _loss_table(results)]
     return [table for table in tables if table.rows]
 
 
@@ -108,21 +107,7 @@ def _loss_table(results: BridgeResults) -> Table:
     return Table("Tendon stress (MPa)", header, list(rows.values()), "Under permanent loads.")
 
 
-def _run_name(overload: Overload) -> str:
-    return ", ".join(filter(None, (overload.push.governs, overload.push.condition)))
-
-
-def _overload_table(overloads: list[Overload]) -> Table:
-    rows: list[tuple[str | float, ...]] = []
-    for overload in overloads:
-        for limit in filter(None, (overload.shear, overload.material)):
-            where = f"{limit.member}, x = {limit.x / 1e3:.2f} m"
-            rows.append((_run_name(overload), limit.name or "did not converge", limit.load_factor, where))
-    note = "The load factor multiplies the whole Strength I load. Material limits carry no resistance factor."
-    return Table("Nonlinear runs", ("Arrangement", "Limit", "Load factor", "Where"), rows, note)
-
-
-def bridge_charts(results: BridgeResults, overloads: list[Overload]) -> list[Chart]:
+def bridge_charts(results: BridgeResults) -> list[Chart]:
     history, model, grid = results.history, results.model, results.model.grid
     girder = _most_loaded(results)[0] // grid.shape[1]
     x, nodes, at = grid.ends.ravel() / 1e3, grid.girder_nodes[girder].ravel(), grid.elements[girder]
@@ -134,17 +119,4 @@ def bridge_charts(results: BridgeResults, overloads: list[Overload]) -> list[Cha
         stresses |= {name: history.tendon_stress[step] for step, name in _key_stages(results)}
         curves = {name: (x, (stress[at, ::2] * areas).sum(axis=2).ravel() / 1e3) for name, stress in stresses.items()}
         charts.append(Chart(f"Prestressing force: {girder_name(girder)}", "x (m)", "Force (kN)", curves))
-    for overload in overloads:
-        push = overload.push
-        marks = {
-            limit.name or "did not converge": (
-                float(np.interp(limit.load_factor, push.load_factor, push.deflection)),
-                limit.load_factor,
-            )
-            for limit in filter(None, (overload.shear, overload.material))
-        }
-        curve = {"Strength I": (push.deflection, push.load_factor)}
-        charts.append(
-            Chart(f"Load and deflection: {_run_name(overload)}", "Deflection (mm)", "Load factor", curve, marks)
-        )
     return charts

@@ -14,7 +14,8 @@ from opsbridge.postproc.codes.result import Result
 from opsbridge.postproc.codes.terms import given
 
 from .feeding import Options, describe_traffic, feed, service_stages
-from .results import BridgeResults, Push
+from .push import Push
+from .results import BridgeResults
 from .stations import Stations
 
 _FORCE_CHECKS = ("flexure", "shear", "torsion", "longitudinal-steel", "interface-shear", "compression", "biaxial")

@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, TypeVar, cast, get_type_hints
 
 import h5py
 import numpy as np
@@ -13,11 +13,13 @@ from opsbridge.models.bridge.actions import CASES
 from opsbridge.models.bridge.bridge import read_bridge
 from opsbridge.models.bridge.grid import Grid
 from opsbridge.models.bridge.model import Model
-from opsbridge.postproc.bridge.results import BridgeResults, Envelope, History, Push, Stored
+from opsbridge.postproc.bridge.push import Push
+from opsbridge.postproc.bridge.results import BridgeResults, Envelope, History
+from opsbridge.postproc.bridge.stored import Stored
 
 from .container import open_results, read_array, write_array
 
-Group = TypeVar("Group", History, Envelope, Push)
+Group = TypeVar("Group")
 
 
 def write_model(file: h5py.File, text: str, source: str, model: Model) -> None:
@@ -57,8 +59,8 @@ def write_model(file: h5py.File, text: str, source: str, model: Model) -> None:
     file.flush()
 
 
-def write_group(file: h5py.File, name: str, value: History | Envelope | Push) -> None:
-    """Arrays become datasets, and the other fields attributes."""
+def write_group(file: h5py.File, name: str, value: Any) -> None:
+    """A dataclass's `Stored` arrays become datasets, and its other fields attributes."""
     group = file.create_group(name)
     for key, hint in get_type_hints(type(value), include_extras=True).items():
         if isinstance(stored := getattr(hint, "__metadata__", (None,))[0], Stored):
@@ -73,18 +75,18 @@ def write_group(file: h5py.File, name: str, value: History | Envelope | Push) ->
     file.flush()
 
 
-def _read_group(group: h5py.Group, kind: type[Group]) -> Group:
+def read_group(group: h5py.Group, kind: type[Group]) -> Group:
     def value(name: str) -> Any:
         if name in group:
             return read_array(group[name])
         attribute = group.attrs[name]
         return tuple(attribute.tolist()) if isinstance(attribute, np.ndarray) else np.asarray(attribute).item()
 
-    return kind(**{field.name: value(field.name) for field in fields(kind)})
+    return kind(**{field.name: value(field.name) for field in fields(cast(Any, kind))})
 
 
-def _numbered(file: h5py.File, name: str, kind: type[Group]) -> list[Group]:
-    return [_read_group(file[f"{name}/{index}"], kind) for index in range(len(file.get(name, ())))]
+def read_numbered(file: h5py.File, name: str, kind: type[Group]) -> list[Group]:
+    return [read_group(file[f"{name}/{index}"], kind) for index in range(len(file.get(name, ())))]
 
 
 def read_bridge_results(path: Path) -> tuple[BridgeResults, dict[str, Any]]:
@@ -97,12 +99,12 @@ def read_bridge_results(path: Path) -> tuple[BridgeResults, dict[str, Any]]:
             grid = Grid(*(read_array(file[f"mesh/{name}"]) for name in ("row_x", "row_piece", "girder_y")))
             results = BridgeResults(
                 Model(bridge, grid),
-                _read_group(file["history"], History),
-                _read_group(file["traffic/design"], Envelope),
-                _read_group(file["traffic/fatigue"], Envelope),
+                read_group(file["history"], History),
+                read_group(file["traffic/design"], Envelope),
+                read_group(file["traffic/fatigue"], Envelope),
                 read_array(file["traffic/deflection"]),
-                _numbered(file, "traffic/vehicles", Envelope),
-                _numbered(file, "nonlinear", Push),
+                read_numbered(file, "traffic/vehicles", Envelope),
+                read_numbered(file, "nonlinear", Push),
             )
         except (KeyError, OSError) as error:
             raise InputError(f"{path}: is damaged ({error}); run the bridge again") from None

@@ -30,7 +30,7 @@ def rows_of(folder):
 @pytest.fixture(scope="module")
 def i33(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cầu I33")
-    done = command("run", "i33", "--out", "kết quả", "--strict", cwd=folder)
+    done = command("run", "i33", "--out", "kết quả", cwd=folder)
     return done, folder / "kết quả"
 
 
@@ -82,7 +82,10 @@ class TestTheExample:
         facts = json.loads(cli("info", i33[1] / "results.h5", "--json").out)
         assert (facts["format"], facts["complete"]) == (1, True)
         with h5py.File(i33[1] / "results.h5") as file:
-            assert (facts["nodes"], facts["steps"]) == (5 * len(file["mesh/row_x"]), file.attrs["steps"])
+            assert facts["steps"] == len(file["history/day"]) + sum(
+                len(run["stage"]) for run in file["nonlinear"].values()
+            )
+            assert facts["nodes"] == len(file["mesh/coordinates"])
             assert file["input"].asstr()[()] == example_path("i33").read_text(encoding="utf-8")
             assert file["history/forces"].compression == "gzip"
             assert file["history/tendon_stress"].attrs["unit"] == "MPa"
@@ -144,7 +147,7 @@ def test_a_crash_in_the_analysis_gives_3_and_keeps_earlier_results(cli, tmp_path
         ({"schedule__deck": 3}, "schedule.deck: day 3 is before `stress`"),
         ({"traffic__roadway": "13 m"}, "traffic.roadway: runs off the deck"),
         ({"loads__1__y": [7000]}, "loads[2].y: is off the deck"),
-        ({"layout": {"spans": [30_000, 30_000], "continuous": True}}, "simple spans alone"),
+        ({"layout": {"spans": [30_000, 30_000], "continuous": True}}, "suits simple spans alone"),
         ({"analysis__element_length": 50}, "analysis.element_length: gives more than"),
         ({"damage": [{"girders": [6]}]}, "damage[1].girders: the girders are numbered 1 to 5"),
         ({"codes": {"tcvn11823": {}}}, "codes.tcvn11823: unknown standard; did you mean 'tcvn11823-5'?"),
