@@ -1,4 +1,4 @@
-"""Text in the reader's language. A catalogue is `LANGUAGE.toml` beside this file: English = translation.
+"""Text in the reader's language. A catalogue is the files `LANGUAGE*.toml` beside this one: English = translation.
 
 A key with `{fields}` also matches text that arrives already filled in. What has no entry stays English.
 """
@@ -6,7 +6,9 @@ A key with `{fields}` also matches text that arrives already filled in. What has
 import re
 import tomllib
 from functools import cache, lru_cache
-from importlib.resources import files
+from pathlib import Path
+
+from opsbridge.materials.errors import InputError
 
 _FIELD = re.compile(r"\{(\w+)\}")
 # Text that other modules put together from pieces, outermost joint first.
@@ -15,21 +17,22 @@ _JOINTS = ("; ", ": ", ", ")
 
 @cache
 def catalogue(language: str) -> dict[str, str]:
-    if language == "en":
-        return {}
-    tables = tomllib.loads(files(__package__).joinpath(f"{language}.toml").read_text(encoding="utf-8"))
-    return {english: text for table in tables.values() for english, text in table.items()}
+    paths = sorted(Path(__file__).parent.glob(f"{language}*.toml"))
+    tables = (table for path in paths for table in tomllib.loads(path.read_text(encoding="utf-8")).values())
+    return {english: text for table in tables for english, text in table.items()}
 
 
 @cache
 def _patterns(language: str) -> list[tuple[re.Pattern[str], str]]:
-    """The entries with fields, the most specific first. A field whose name starts with n matches only a number."""
+    """The entries with fields, the most specific first. A field n, n1, n2... matches only a number."""
     found = []
     for english in sorted(catalogue(language), key=lambda key: -len(_FIELD.sub("", key))):
         pieces = _FIELD.split(english)
         if len(pieces) > 1:
             pieces[::2] = map(re.escape, pieces[::2])
-            pieces[1::2] = (rf"(?P<{n}>[-+−]?\d[\d.e+-]*)" if n[0] == "n" else f"(?P<{n}>[^;]+?)" for n in pieces[1::2])
+            pieces[1::2] = (
+                rf"(?P<{n}>[-+−]?\d[\d.e+-]*)" if re.fullmatch(r"n\d*", n) else f"(?P<{n}>[^;]+?)" for n in pieces[1::2]
+            )
             found.append((re.compile("".join(pieces)), catalogue(language)[english]))
     return found
 
@@ -40,10 +43,17 @@ def _translate(text: str, language: str) -> str:
         return text
     if text in catalogue(language):
         return catalogue(language)[text]
+    if text.endswith(".") and len(sentences := re.split(r"(?<=\.) (?=[A-Z])", text)) > 1:
+        return " ".join(_translate(sentence, language) for sentence in sentences)
     for pattern, translation in _patterns(language):
         if match := pattern.fullmatch(text):
-            return translation.format(**{name: _translate(part, language) for name, part in match.groupdict().items()})
-    for joint in _JOINTS:
+            return translation.format(
+                **{
+                    key: part if key == "name" else _translate(part, language)
+                    for key, part in match.groupdict().items()
+                }
+            )
+    for joint in () if text.endswith(".") else _JOINTS:  # a sentence is translated whole or not at all
         if joint in text:
             return joint.join(_translate(part, language) for part in text.split(joint))
     return text
@@ -51,6 +61,8 @@ def _translate(text: str, language: str) -> str:
 
 class Translator:
     def __init__(self, language: str) -> None:
+        if language != "en" and not (language.isalpha() and len(language) == 2 and catalogue(language)):
+            raise InputError(f"there is no language {language!r}; use 'en' or 'vi'")
         self.language = language
 
     def __call__(self, text: str, **fields: object) -> str:

@@ -161,7 +161,7 @@ def _keys(cells: Cells, paints: dict[str, Paint], complete: bool, say: Translato
     keys = []
     if any((paint.pattern == 1).any() for paint in paints.values()):
         keys.append(Key("#ffffff", say("passes, but not all was checked" if complete else "incomplete"), "stripes"))
-    words = {_GREY: "no verdict", _PALE_GREY: "not-required", _TENDON: "tendon", _FRP: "FRP"}
+    words = {_GREY: "no verdict", _PALE_GREY: "not-required", _TENDON: "tendon", _FRP: "FRP (bands are not strips)"}
     return keys + [Key(_FIXED[colour], say(word)) for colour, word in words.items() if colour in used | {_GREY}]
 
 

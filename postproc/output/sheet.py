@@ -75,6 +75,7 @@ class Sheet:
         self._image = Image.new("RGB", (self._width, height), "white")
         self._draw = ImageDraw.Draw(self._image)
         self._y = 22
+        self._labelled = any(p.outcome and (p.outcome.utilisation >= 0).any() for p in layer.paints.values())
         self._heading(assessment, rasters[0].view)
         for raster in rasters:
             top = bottom = self._y
@@ -126,7 +127,7 @@ class Sheet:
             self._draw.line((left, self._y + 38, left + room, self._y + 38), _RULE, 2)
             self._y += 52
         labels_top = self._y
-        self._y += _LABEL_HEIGHT + 34 if paint.outcome else 0
+        self._y += _LABEL_HEIGHT + 34 if self._labelled else 0
         corner = left + (_GUTTER if view.names else _GUTTER // 2), self._y
         picture = raster.picture(self._layer, paint, with_frp=condition != "before")
         self._image.paste(picture, corner)
@@ -158,8 +159,9 @@ class Sheet:
                 continue  # it would seem to be the deck's
             spots[index] = np.add(raster.spot(own, [x - corner[0] for x, _ in spots.values()]), corner).round().tolist()
         order = sorted(spots, key=lambda index: spots[index][0])
-        words = (self._say(self._cells.records[index].check) for index in order)
-        wanted = max([240, *(_font(21).getlength(word) + 118 for word in words)])
+        shown = [self._cells.records[index] for index in order]
+        lengths = [(_font(21).getlength(self._say(r.check)) + 118, _font(19).getlength(place(r)) + 20) for r in shown]
+        wanted = max([240, *map(max, lengths)])
         width = min(round(wanted), room // max(len(order), 1) - 12)
         lefts = _spread([spots[index][0] - width / 2 for index in order], width + 12, at[0], at[0] + room - width)
         bottom = at[1] + _LABEL_HEIGHT
@@ -168,6 +170,7 @@ class Sheet:
             colour = FAILING if record.status == "fail" else _INK
             start = min(max(x, left + 14), left + width - 14)
             elbow = bottom + 8 + 6 * (count if x < start else len(order) - 1 - count)
+            self._draw.line([(x, corner[1]), (x, y)], "white", 4)  # or a red leader would vanish on a failing cell
             self._draw.line([(start, bottom), (start, elbow), (x, elbow), (x, y)], colour, 2)
             self._draw.text((x, y), "●", colour, _font(16), "mm", stroke_width=2, stroke_fill="white")
             self._draw.rectangle((left, at[1], left + width, bottom), "white", colour, 2 if colour == FAILING else 1)

@@ -89,13 +89,13 @@ class Leader:
 
 def leaders(records: Sequence[Record], complete: bool = True, by: Literal["check", "member"] = "check") -> list[Leader]:
     split = conditions(records)
-    # By the check's word alone: after strengthening, another standard's clause makes the same check.
+    # Worst beside worst, by the check's word alone: after strengthening, another standard's clause makes that check.
     before = {getattr(record, by): record for record in worst(split.get("before", ()), by)}
     doubtful = {getattr(record, by) for record in final(records) if record.status in UNVERIFIED}
     found = []
     for record in worst(final(records), *(("code", "clause", by) if by == "check" else (by,))):
         partial = record.status == "pass" and (getattr(record, by) in doubtful or not complete)
-        found.append(Leader(record, before.get(getattr(record, by)), "partial" if partial else record.status))
+        found.append(Leader(record, before.pop(getattr(record, by), None), "partial" if partial else record.status))
     return found
 
 
