@@ -56,7 +56,7 @@ def concrete_like(law: Law, unit: float) -> Native:
             points = [(0.5, 0.0), (1.0, 0.0)]
         elif math.isfinite(law.ultimate[sign > 0]):
             points.append((points[-1][0] * SUDDEN, 0.0))
-        else:
+        elif points[-1][1]:
             points.append((2 * points[-1][0], points[-1][1]))  # or a rising last segment would go on rising
         # A minute first segment sets the unloading modulus. It also keeps the second from being flat, at which
         # HystereticSM 3.7.1 ends the process.

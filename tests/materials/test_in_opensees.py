@@ -286,4 +286,5 @@ def test_frp_added_as_a_new_element_starts_unstrained(ops):
     ops.element("Truss", 2, 1, 2, 1.0, 2)
     ops.load(2, 330.0)
     assert ops.analyze(1) == 0
-    assert ops.eleResponse(2, "axialForce") == pytest.approx([230])
+    stiffness = 230_000 / 1.002  # it is born on the stretched bar
+    assert ops.eleResponse(2, "axialForce") == pytest.approx([330 * stiffness / (stiffness + 100_000)])
