@@ -30,7 +30,7 @@ def run(bridge: str | Path, out: str | Path, *, language: str = "en", progress: 
     model = build_model(read_bridge(text, str(path)), str(path))  # so that bad input leaves no trace
     bridge_options(model.bridge, str(path))
     Path(out).mkdir(parents=True, exist_ok=True)
-    analyse_in_child(text, path.name, Path(out) / "results.h5", progress)
+    analyse_in_child(text, str(path), Path(out) / "results.h5", progress)
     return check(Path(out) / "results.h5", out, language=language, progress=progress)
 
 

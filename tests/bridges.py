@@ -7,6 +7,7 @@ import tomllib
 import numpy as np
 
 from opsbridge._analysis.analyse import analyse
+from opsbridge._analysis.elastic import ElasticFrame
 from opsbridge._analysis.influence import influences
 from opsbridge._analysis.staged import StagedAnalysis
 from opsbridge.models.bridge.bridge import read_bridge
@@ -76,7 +77,7 @@ def history_of(model):
 def finished(model):
     staged = StagedAnalysis(model)
     staged.run(lambda done: None)
-    return staged.finished_bridge()
+    return ElasticFrame(model, staged.mature_stiffness())
 
 
 def influences_of(model):
@@ -85,7 +86,7 @@ def influences_of(model):
 
 def analysed(tables, folder):
     """The path of its results."""
-    analyse(toml_of(tables), "bridge.toml", folder / "results.h5")
+    analyse(toml_of(tables), folder / "bridge.toml", folder / "results.h5")
     return folder / "results.h5"
 
 

@@ -14,6 +14,7 @@ from opsbridge.models.section import Section
 from opsbridge.models.section_build import build_section
 from opsbridge.models.section_spec import SectionSpec
 
+from .earthquake_tables import Earthquake
 from .load_tables import Load, Traffic
 from .stage_tables import Prop, Schedule, StageTable
 from .stretch import Stretch
@@ -38,6 +39,7 @@ class Bridge(Spec):
     traffic: Traffic
     schedule: Schedule = Schedule()
     stages: Annotated[tuple[StageTable, ...], Field(max_length=200)] = ()
+    earthquake: Earthquake | None = None
     analysis: Settings = Settings()
     damage: tuple[Damage, ...] = ()
     strengthening: tuple[Strengthening, ...] = ()

@@ -12,7 +12,9 @@ from opsbridge.materials.schema import Key, Problem, suggest
 from opsbridge.models.section import Section
 from opsbridge.models.section_build import material_problems, section_problems
 
+from .earthquake_tables import earthquake_problems
 from .segments import blend
+from .shell_tables import shell_problems
 from .support_tables import support_name
 
 if TYPE_CHECKING:
@@ -26,7 +28,19 @@ def bridge_problems(bridge: "Bridge") -> Iterator[Problem]:
     if unresolved := [*_materials(bridge), *_section_names(bridge)]:
         yield from unresolved
         return
-    for check in (_sections, _girders, _widths, _supports, _order, _stage_names, _places, _works, _size):
+    for check in (
+        _sections,
+        _girders,
+        _widths,
+        _supports,
+        _order,
+        _stage_names,
+        _places,
+        _works,
+        _size,
+        earthquake_problems,
+        shell_problems,
+    ):
         yield from check(bridge)
 
 

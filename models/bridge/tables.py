@@ -9,6 +9,7 @@ from opsbridge.materials.schema import Problem, Spec, within
 from opsbridge.materials.units import ANGLE, LENGTH, Angle, Count, Flag, Length, Number, Size, Strength
 from opsbridge.models.section_spec import BarDiameter, FrpSpec
 
+from .shell_tables import Shell
 from .stretch import Stretch
 from .tendon_tables import Prestress
 
@@ -77,6 +78,7 @@ class Deck(Spec):
     thickness: Annotated[Length, within(20, 1000, LENGTH)]
     monolithic: Flag = Field(default=False, description="cast with the girders, on falsework")
     bars: tuple[DeckBars, ...] = ()
+    shell: Shell | None = None
 
     def problems(self) -> Iterator[Problem]:
         for index, layer in enumerate(self.bars):

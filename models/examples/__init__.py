@@ -6,14 +6,18 @@ from opsbridge.materials.errors import InputError
 from opsbridge.materials.schema import suggest
 
 
-def example_paths() -> dict[str, Path]:
-    """Input files go by their stem, and scripts by their whole name."""
+def _files() -> dict[str, Path]:
     files = sorted(path for path in Path(__file__).parent.iterdir() if path.suffix in (".toml", ".py"))
     return {path.name.removesuffix(".toml"): path for path in files if path.name != "__init__.py"}
 
 
+def example_paths() -> dict[str, Path]:
+    """Input files go by their stem, and scripts by their whole name. A script's checks file is not an example."""
+    return {name: path for name, path in _files().items() if not name.endswith(".checks")}
+
+
 def example_path(name: str) -> Path:
-    examples = example_paths()
+    examples = _files()
     if name not in examples:
         raise InputError(f"{name}: no such file or example; {suggest(name, list(examples))}")
     return examples[name]

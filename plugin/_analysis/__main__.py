@@ -16,7 +16,10 @@ def _send(*message: object) -> None:
 if __name__ == "__main__":
     try:
         analyse(
-            sys.stdin.buffer.read().decode(), sys.argv[1], Path(sys.argv[2]), lambda *done: _send("progress", *done)
+            sys.stdin.buffer.read().decode(),
+            Path(sys.argv[1]),
+            Path(sys.argv[2]),
+            lambda *done: _send("progress", *done),
         )
     except (InputError, AnalysisError, OSError) as error:
         _send("input" if isinstance(error, InputError) else "analysis", str(error))

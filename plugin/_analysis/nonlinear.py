@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -12,14 +12,16 @@ from opsbridge.models.bridge.loading import Loading, stage_loads, stage_weight
 from opsbridge.postproc.bridge.combinations import permanent_factors
 from opsbridge.postproc.bridge.envelopes import TARGETS, Influence, traffic_loading
 from opsbridge.postproc.bridge.feeding import Options
-from opsbridge.postproc.bridge.governing import Governing
+from opsbridge.postproc.bridge.governing import Governing, governing_arrangements
 from opsbridge.postproc.bridge.push import Push
 from opsbridge.postproc.bridge.results import BridgeResults
 from opsbridge.postproc.codes.registry import girder_standard
 from opsbridge.postproc.mechanics import Laws
+from opsbridge.postproc.store.bridge import write_group
 
 from .fibre_frame import FibreState, Leg
 from .fibres import Fibres, zone_fibres
+from .job import Job
 from .stepping import Outcome, Path, Step, Stepper
 
 _FURTHEST = 100.0  # times the factored load
@@ -133,3 +135,15 @@ class NonlinearAnalysis:
             strain_ratio=np.array([step.ratios for step in steps]),
             log=np.array(run.path.log, object),
         )
+
+
+def push_bridge(job: Job, results: BridgeResults, influences: list[Influence]) -> bool:
+    """Runs each governing arrangement, writes it to the file, and says whether all of them came to a limit."""
+    analysis = NonlinearAnalysis(results, influences, job.options)
+    for index, governing in enumerate(governing_arrangements(results, job.options)):
+        progress = partial(job.progress, f"Nonlinear: {governing.reason} {governing.condition}".strip())
+        progress(0.0)
+        results.pushes.append(analysis.push(governing, progress))
+        write_group(job.file, f"nonlinear/{index}", results.pushes[-1])
+        progress(1.0)
+    return all(push.limit for push in results.pushes)

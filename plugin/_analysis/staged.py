@@ -57,9 +57,9 @@ class StagedAnalysis:
             progress((index + 1) / len(stages))
         return History(*(np.array(column) for column in zip(*self._steps, strict=True)))
 
-    def finished_bridge(self) -> ElasticFrame:
-        """After `run`: the mature bridge, for loads that pass."""
-        return ElasticFrame(self._model, self._stiffness(None))
+    def mature_stiffness(self) -> Stiffness:
+        """After `run`: that of the finished bridge, for loads that pass."""
+        return self._stiffness(None)
 
     def _enter(self, phase: int) -> None:
         """What joins starts free of stress, and what a spring that leaves had carried goes back to the bridge."""

@@ -10,7 +10,7 @@ def examples(name: str | None = None, /, *, as_json: Json = False) -> None:
     Parameters
     ----------
     name
-        The example to print. `opsbridge run` takes a bridge's name too.
+        The example to print; `NAME.checks` is the checks file of `NAME.py`. `opsbridge run` takes any listed name.
     """
     from opsbridge.models.examples import example_path, example_paths
 

@@ -14,11 +14,13 @@ from opsbridge.postproc.codes.registry import standards
 from opsbridge.postproc.store.bridge import read_bridge_results
 
 from .bodies import bridge_bodies
+from .earthquake_findings import earthquake_findings
 from .exhibits import bridge_charts, bridge_tables
 from .feeding import bridge_options, conditions, linear_records
 from .findings import Findings
 from .overload_findings import overload_findings
 from .results import BridgeResults
+from .shell_findings import shell_findings
 from .stations import Stations
 
 
@@ -31,6 +33,10 @@ def assess_bridge(path: Path) -> Assessment:
         linear, list(_statements(bridge)), bridge_tables(results), bridge_charts(results), bridge_bodies(results)
     )
     found += overload_findings(results, options)
+    if bridge.deck and bridge.deck.shell:
+        found += shell_findings(path, results, options)
+    if bridge.earthquake:
+        found += earthquake_findings(path, results, options)
     records = found.records
     own = options[bridge.girders.section]
     used = [standard for code, standard in standards().items() if any(record.code == code for record in records)]

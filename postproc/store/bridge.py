@@ -75,6 +75,15 @@ def write_group(file: h5py.File, name: str, value: Any) -> None:
     file.flush()
 
 
+def write_passing_loads(file: h5py.File, results: BridgeResults) -> None:
+    """The deflection comes last, and so marks the linear route as finished."""
+    own = {f"vehicles/{index}": found for index, found in enumerate(results.vehicles)}
+    for name, found in {"design": results.design, "fatigue": results.fatigue, **own}.items():
+        write_group(file, f"traffic/{name}", found)
+    write_array(file, "traffic/deflection", results.deflection, "mm")
+    file.flush()
+
+
 def read_group(group: h5py.Group, kind: type[Group]) -> Group:
     def value(name: str) -> Any:
         if name in group:

@@ -1,0 +1,11 @@
+"""A shell deck's part of the assessment."""
+
+from pathlib import Path
+
+from .feeding import Options
+from .findings import Findings
+from .results import BridgeResults
+
+
+def shell_findings(path: Path, results: BridgeResults, options: Options) -> Findings:
+    raise NotImplementedError
