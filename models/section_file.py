@@ -22,7 +22,12 @@ from .section_spec import SectionSpec
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 _MOST_MESSAGES = 60
-_KINDS = {"name": str, "materials": Mapping, "sections": Mapping, "codes": Mapping, "demands": list, "details": list}
+_KINDS = {
+    "name": str,
+    **dict.fromkeys(("materials", "sections", "codes"), Mapping),
+    **dict.fromkeys(("demands", "details", "compare", "printed"), list),
+}
+_OTHER_FILES = {"girders": ("a bridge file", "run"), "waffle": ("a waffle deck", "waffle")}
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,7 @@ class SectionFile:
     demands: list[DemandSpec] = field(default_factory=list)  # each with its `name` and `section`
     codes: dict[str, dict[str, Any]] = field(default_factory=dict)
     details: list[Any] = field(default_factory=list)
+    study: dict[str, list[Any]] = field(default_factory=dict)  # the tables that `opsbridge compare` reads
     faulty: set[str] = field(default_factory=set)  # materials and sections that are left out for their problems
 
     def stage(self, demand: DemandSpec) -> int | None:
@@ -87,6 +93,7 @@ def read_section_file(given: Source, table: str | os.PathLike[str] | None, probl
     problems.add(input_error(source, list(_drop_misshapen(data))))
     digest = hashlib.sha256(text.encode())
     file = SectionFile(source, data.get("name", title), codes=data.get("codes", {}), details=data.get("details", []))
+    file.study.update({key: data[key] for key in ("compare", "printed") if key in data})
     for name, material in data.get("materials", {}).items():
         with problems.gathered():
             file.materials.update(validate(_Materials, {"materials": {name: material}}, source).materials)
@@ -114,7 +121,8 @@ def _drop_misshapen(data: dict[str, Any]) -> Iterator[Problem]:
             continue
         del data[key]
         if key not in _KINDS:
-            hint = "; this looks like a bridge file, which `opsbridge run` takes" if key == "girders" else ""
+            other = _OTHER_FILES.get(key)
+            hint = f"; this looks like {other[0]}, which `opsbridge {other[1]}` takes" if other else ""
             yield (key,), f"unknown key; {suggest(str(key), [*_KINDS, 'demand_table'])}{hint}"
         else:
             cures = {str: "text in quotes", Mapping: f"tables headed [{key}.NAME]", list: f"tables headed [[{key}]]"}

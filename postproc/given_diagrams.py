@@ -15,6 +15,7 @@ from .assessment import Chart
 
 Row = dict[str, Any]
 _SIGNS = {"sagging": 1, "hogging": -1}
+_FEW_POINTS = 15
 
 
 @dataclass(frozen=True)
@@ -93,11 +94,12 @@ def draw(chart: Chart, path: Path, say: Any = str) -> None:
     figure = Figure(figsize=(9, 6), layout="constrained")
     axes = figure.subplots()
     for name, (x, y) in chart.curves.items():
-        axes.plot(x, y, label=say(name))
+        axes.plot(x, y, "o-" if len(x) <= _FEW_POINTS else "-", label=say(name))
     for marker, (name, point) in zip("osD^vP*X<>hp" * len(chart.marks), chart.marks.items(), strict=False):
         axes.plot(*point, marker, color="black", fillstyle="none", label=f"{say(name)}, {point[1]:.4g}")
     axes.axhline(0, color="grey", linewidth=0.8)
-    axes.axvline(0, color="grey", linewidth=0.8)
+    if axes.get_xlim()[0] <= 0:
+        axes.axvline(0, color="grey", linewidth=0.8)
     axes.set(xlabel=say(chart.x_label), ylabel=say(chart.y_label))
     axes.set_title(say(chart.title), parse_math=False)
     axes.grid(alpha=0.3)
