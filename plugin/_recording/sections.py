@@ -93,7 +93,7 @@ class Sections:
         codes = ask(*path, "code") or _usual_codes(kind)
         places = tuple(codes.index(code) if code in codes else ZERO for code in (_P, _MY, _MZ))
         data = np.reshape(ask(*path, "fiberData2") if kind in _PLANE_FIBRES else [], (-1, 6))
-        if len(data) and not _trustworthy(data, printed["sections"].get(inner, {})):
+        if len(data) and not (self._log.sections.get(inner) or self._adds_up(data, path, order)):
             data = data[:0]
         # Unless told not to, OpenSees measures strain from the centroid of the fibres' areas.
         reference = ask(*path, "centroid") if len(data) else [math.nan, math.nan]
@@ -111,13 +111,23 @@ class Sections:
             found.append(Outermost(int(each), own, levers, alone))
         return _Known(row, order, places, len(data), found)
 
+    def _adds_up(self, data: Array, path: tuple[Any, ...], order: int) -> bool:
+        """Whether the fibres give the section's own forces, or its own stiffness.
 
-def _trustworthy(data: Array, printed: dict[str, Any]) -> bool:
-    """Ready-made sections, such as WFSection2d, report unset memory as their fibres, and differently in each copy."""
-    again = [[*fibre["coord"], fibre["area"]] for fibre in printed.get("fibers", ())]
-    with np.errstate(all="ignore"):
-        same = len(again) == len(data) and np.allclose(again, data[:, :3], rtol=1e-4, atol=0)
-        return bool(same and np.isfinite(data[:, :3]).all() and data[:, 2].sum() > 1e-12)
+        Ready-made sections, such as WFSection2d, report unset memory as their fibres' places and areas.
+        """
+        ask = self._ops.eleResponse
+        tangents = [(ask(*path, "fiber", k, "tangent") or [math.nan])[0] for k in range(len(data))]
+        with np.errstate(all="ignore"):
+            y, area = data[:, 0] - ask(*path, "centroid")[0], data[:, 2]
+            trials = (
+                (area * data[:, 4] * [y**0, -y], ask(*path, "force")[:2]),
+                (area * tangents * [y**0, y**2], ask(*path, "stiffness")[:: order + 1][:2]),
+            )
+            return any(
+                len(true) == 2 and (np.abs(terms.sum(axis=1) - true) < 1e-4 * np.abs(terms).sum(axis=1)).all()
+                for terms, true in trials
+            )
 
 
 def _usual_codes(kind: str) -> list[int]:

@@ -36,6 +36,9 @@ def assess_recording(results: Path, checks: Path | None = None) -> Assessment:
         limits, codes = Limits(model, steps), CodeChecks(model, analysis)
         records = [*limits.records(analysis), *(codes.records() if model.units else ())]
         doubts = dict(_doubts(model))
+        tables = [describing.element_table(model), limits.table()]
+        if "prediction" in doubts:
+            tables.insert(0, describing.prediction_table(records))
         for record in records if doubts else ():
             withhold(record, next(iter(doubts.values())))
         records += (not_checked("", check, why, analysis) for check, why in doubts.items())
@@ -61,7 +64,7 @@ def assess_recording(results: Path, checks: Path | None = None) -> Assessment:
             ],
             settings=[*settings(given), *settings({code: options[code] for code in used}, ("codes",))],
             sections=codes.sections,
-            tables=[table for table in (describing.element_table(model), limits.table()) if table.rows],
+            tables=[table for table in tables if table.rows],
             charts=list(describing.charts(model)),
         )
 

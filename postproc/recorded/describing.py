@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from opsbridge.postproc.assessment import Chart, Table
+from opsbridge.postproc.codes.record import Record, governing
 
 from .model import Model, ranges
 
@@ -42,6 +43,17 @@ def element_table(model: Model) -> Table:
         added, removed = ranges(tags[own & (steps[:, 0] > 0)]), ranges(tags[own & (steps[:, 1] >= 0)])
         rows.append((kind, f"{count}", ranges(tags[own]), added, removed, problem))
     return Table("Elements", ("Type", "Count", "Tags", "Added later", "Removed", "Not read"), rows)
+
+
+def prediction_table(records: list[Record]) -> Table:
+    """The ratios of a prediction, which its records keep only where they fail."""
+    worst = governing((record for record in records if record.status in ("pass", "fail")), "code", "clause", "check")
+    rows: list[tuple[str | float, ...]] = [
+        (r.check, f"{r.code} {r.clause}".strip(), r.member, r.x, r.arrangement, r.utilisation)
+        for r in sorted(worst, key=lambda record: -record.utilisation)
+    ]
+    header = ("Check", "Clause", "Member", "x (mm)", "Step", "Demand / resistance")
+    return Table("Predicted ratios", header, rows, "A ratio below 1 is not a pass here.")
 
 
 def charts(model: Model) -> Iterator[Chart]:

@@ -102,7 +102,9 @@ def test_other_steps_give_the_permanent_and_unfactored_forces(build, files, monk
     monkeypatch.setattr("opsbridge.postproc.recorded.checking.check_section", lambda _, d, __: seen.append(d) or [])
     loaded_beam(build, files.results)
     toml = """combinations = [
-        { name = "U", state = "strength", steps = 4, unfactored = 3 }, { name = "P", state = "permanent", steps = 1 }]"""
+        { name = "U", state = "strength", steps = 4, unfactored = 3 },
+        { name = "P", state = "permanent", steps = 1 },
+    ]"""
     assess_recording(files.results, files.write("checks.toml", GRADES + toml))
     strength, permanent = seen
     assert [strength.M.max(), strength.M_unfactored.max(), strength.M_permanent.max()] == pytest.approx(

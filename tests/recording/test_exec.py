@@ -125,7 +125,7 @@ def test_the_uhpc_beam_runs_to_its_maps_and_report(cli, files):
         load = results.array("history/time", 19)  # kN
     flexure = [float(row["demand"]) for row in rows if (row["code"], row["check"]) == ("tcvn-uhpc", "flexure")]
     assert max(flexure) == pytest.approx(load * 8 / 4, rel=1e-4)  # PL/4, with no moment from the prestress
-    assert "prediction" in (files.out / "report.html").read_text("utf-8")
+    assert "Predicted ratios" in (files.out / "report.html").read_text("utf-8")
     assert (files.out / "utilisation.vtu").exists()
     assert list((files.out / "maps").glob("*stress*.png"))
 
