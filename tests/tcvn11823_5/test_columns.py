@@ -173,8 +173,14 @@ def test_reduced_area():
     options = {"reduced_area": 2e5}
     least = one(square_column(), "column-minimum-steel", options=options)
     assert (least.demand, least.resistance) == approx((1, 100 * 4 * BAR / 2e5))
-    axial, bent = checks(square_column(), "reduced-area", options=options, N=-1e6, M=np.array([0, 1e6]))
-    assert (axial.resistance, bent.status) == (approx(0.6 * (PO - 23.8 * 5e4) / 1e3), "not-checked")
+    assert one(square_column(), "reduced-area", options=options, N=-1e6).resistance == approx(
+        0.6 * (PO - 23.8 * 5e4) / 1e3
+    )
+    # At 0.8 of its size, it is a 400 mm column with its bars 48 mm from the faces.
+    smaller = rectangle(400, 400, bars=[layer(2, 32, 48), layer(2, 32, 352)])
+    _, bent = checks(square_column(), "reduced-area", options={"reduced_area": 16e4}, N=-1e6, M=3.3e8)
+    assert (bent.resistance, bent.status) == (approx(one(smaller, "flexure", N=-1e6, M=1).resistance), "fail")
+    assert moment_at(1e6) > 3.3e8
 
 
 def test_spirals_and_ties():

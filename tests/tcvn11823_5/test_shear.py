@@ -308,7 +308,8 @@ def test_shear_along_y_uses_the_turned_section():
     alone = one(square_column(), "shear", M=1e8, V=1e5)
     assert one(square_column(), "biaxial-shear", Mz=1e8, Vy=-1e5).utilisation == approx(alone.utilisation, rel=1e-3)
     both = one(square_column(), "biaxial-shear", M=1e8, V=1e5, Mz=-1e8, Vy=1e5)
-    assert both.utilisation == approx(math.sqrt(2) * alone.utilisation, rel=1e-3)
+    cracked_by_both = one(square_column(), "shear", M=math.sqrt(2) * 1e8, V=1e5)
+    assert both.utilisation == approx(math.sqrt(2) * cracked_by_both.utilisation, rel=1e-3)
 
 
 def test_the_tip_behind_a_bearing_needs_no_chord():

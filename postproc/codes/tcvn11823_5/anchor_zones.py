@@ -7,16 +7,18 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from opsbridge.materials import Concrete, Rebar
+from opsbridge.materials import Rebar
 from opsbridge.materials.schema import Problem, within
 from opsbridge.materials.units import ANGLE, Angle, Area, Count, Size
 
 from ..result import Result
 from ..standard import Case
-from ..terms import Term, given, maximum, minimum, sin, sqrt, where
+from ..terms import Term, given, maximum, minimum, sin, sqrt, term, where
 from . import STANDARD
 from .local_regions import Around, ConcreteDetail, Distance, Load, within_strength_range
 from .options import Options
+from .scope import is_concrete_member
+from .shear_catalogue import Yield
 
 
 class AnchorZone(ConcreteDetail):
@@ -28,6 +30,9 @@ class AnchorZone(ConcreteDetail):
     a: Size = Field(description="side of the bearing plate along h")
     b: Size = Field(description="side of the bearing plate along t")
     duct: Distance
+    plate_thickness: Size | None = None
+    wedge: Size | None = Field(None, description="diameter of the wedge plate, or else of the group of wedge holes")
+    plate_fy: Yield = 235.0
     count: Annotated[Count, Field(le=50)] = 1
     spacing: Size | None = None
     eccentricity: Distance = 0.0
@@ -49,8 +54,38 @@ class AnchorZone(ConcreteDetail):
             yield ("spacing",), "should be given for a group, from centre to centre, and be at least `a`"
         elif self.group / 2 + self.eccentricity > self.h / 2 or self.b > self.t:
             yield (), "the plates do not fit in the section; check `a`, `b`, `spacing` and `eccentricity`"
+        if (self.plate_thickness is None) != (self.wedge is None):
+            yield ("plate_thickness" if self.wedge else "wedge",), "is missing; give both `plate_thickness` and `wedge`"
+        elif self.wedge and not self.duct < self.wedge <= min(self.a, self.b):
+            yield ("wedge",), "should be wider than `duct` and fit on the plate"
         if self.duct >= min(self.a, self.b):
             yield ("duct",), "is as wide as the plate; check it"
+
+
+def _bearing(detail: AnchorZone, pitch: float, edge: float, fci: Term, phi: Term) -> Result:
+    """10.9.7.2 (162)-(165), N. A plate that is slender, or yields, bears only round its wedge plate."""
+    Pu, hole = given("Pu", detail.P, "N"), math.pi / 4 * given("duct", detail.duct, "mm") ** 2
+    a, b, room = given("a", detail.a, "mm"), given("b", detail.b, "mm"), min(2 * edge, pitch)
+    Ag, stiff = a * b, term(1.0)
+    A = given("A", min(room / detail.a, detail.t / detail.b) ** 2 * detail.a * detail.b, "mm²", "similar, concentric")
+    if detail.wedge:
+        wedge, tp = given("wedge", detail.wedge, "mm"), given("tp", detail.plate_thickness, "mm", "plate_thickness")
+        slenderness, pressure = ((maximum(a, b) - wedge) / (2 * tp)).named("n/t"), Pu / (Ag - hole)
+        fb = (pressure * maximum(3 * slenderness**2, 1.0)).named("fb", "MPa", errata="P36")
+        limit = (0.08 * (200_000 / fb) ** 0.33).named("n/t,max", eq="165")
+        stiff = (slenderness <= limit) & (fb <= given("fy,plate", detail.plate_fy, "MPa", "plate_fy"))
+        Ag = where(stiff, Ag, math.pi / 4 * minimum(wedge + 2 * tp, a, b) ** 2)
+        A = where(stiff, A, given("A", math.pi / 4 * min(room, detail.t) ** 2, "mm²", "the largest concentric circle"))
+    Ag = Ag.named("Ag", "mm²")
+    fn = minimum(0.7 * fci * sqrt(A / Ag), 2.25 * fci).named("fn", "MPa", "163, 164")
+    Pr = (phi * fn * (Ag - hole).named("Ab", "mm²")).named("Pr", "N", "162")
+    return (
+        Result("10.9.7", "anchor-bearing", Pu, Pr, "kN")
+        .not_checked(
+            (Pu <= Pr) & (not detail.wedge), "missing: plate_thickness and wedge; it passes if the plate is stiff"
+        )
+        .noting(~stiff, "the plate does not meet (165), so only its middle bears")
+    )
 
 
 @STANDARD.detail("anchor-zone", AnchorZone, "10.9.6", "10.9.7")
@@ -60,16 +95,11 @@ def anchor_zone(detail: AnchorZone, around: Around) -> Iterator[Result]:
     fci, phi = given("f'ci", concrete.fci, "MPa"), given("φ", 0.80 if concrete.weight_class == "normal" else 0.65)
     Pu, n = given("Pu", detail.P, "N"), given("n", detail.count)
     h, t, a, b = (given(key, getattr(detail, key), "mm") for key in "htab")
-    Ag = (a * b).named("Ag", "mm²")
-    Ab = (Ag - math.pi / 4 * given("duct", detail.duct, "mm") ** 2).named("Ab", "mm²")
+    Ab = (a * b - math.pi / 4 * given("duct", detail.duct, "mm") ** 2).named("Ab", "mm²")
 
     edge = detail.h / 2 - detail.eccentricity - (detail.group - detail.a) / 2  # from the centre of the outer anchor
     pitch = detail.spacing if detail.spacing and detail.count > 1 else math.inf
-    scale = min(min(2 * edge, pitch) / detail.a, detail.t / detail.b)
-    A = given("A", scale**2 * detail.a * detail.b, "mm²", "the largest similar concentric area")
-    fn = minimum(0.7 * fci * sqrt(A / Ag), 2.25 * fci).named("fn", "MPa", "163, 164")
-    local = Result("10.9.7", "anchor-bearing", Pu, (phi * fn * Ab).named("Pr", "N", "162"), "kN")
-    yield within_strength_range(local, concrete)
+    yield within_strength_range(_bearing(detail, pitch, edge, fci, phi), concrete)
 
     kappa: Term | float = 1.0
     if pitch < 2 * detail.a:
@@ -148,7 +178,7 @@ def splitting_at_transfer(case: Case[Options]) -> Iterator[Result]:
     """10.10.1 at the rows within one depth of a pretensioned member's end."""
     section, provided = case.section, case.options.splitting_steel
     strands = [tendon for tendon in section.tendons if tendon.bond == "pretensioned"]
-    if not strands or not isinstance(section.parts[0].material, Concrete):
+    if not strands or not is_concrete_member(section):
         return
     force = sum(strand.area * np.asarray(strand.fpj) for strand in strands)
     P = given("P", force, "N", "tendons.fpj")

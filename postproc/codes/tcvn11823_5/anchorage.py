@@ -17,7 +17,7 @@ from ..terms import Term, clip, given, maximum, minimum, sqrt
 from . import STANDARD
 from .development import development_factor, development_length
 from .options import Options
-from .scope import concrete_in_scope
+from .scope import allows_high_strength, concrete_in_scope, is_concrete_member
 from .steel import Steel, Worst
 from .tables import each_place
 
@@ -97,7 +97,9 @@ def check_bar_development(table: BarDevelopment, around: Surroundings[Options]) 
     untied = {"tension": not table.tie_area, "compression": False, "hook": not table.confined}[table.anchorage]
     result = (
         Result(clause, "development", needed, available, "mm")
-        .outside_scope(bar.fy > (690 if around.options.high_strength_bars else 520), "fy is above the limit of 4.3.1")
+        .outside_scope(
+            bar.fy > (690 if allows_high_strength(around.options) else 520), "fy is above the limit of 4.3.1"
+        )
         .outside_scope(
             untied and (concrete.fc > 70 or bar.fy > 520), "above f'c = 70 or fy = 520 MPa, ties are required"
         )
@@ -135,7 +137,7 @@ def check_debonding(case: Case[Options]) -> Iterator[Result]:
     """11.4.3: the shares of strand that are debonded in all, in any row, and to any one length."""
     section, count = case.section, len(case.demands)
     lengths = np.array([tendon.debond for tendon in section.tendons])
-    if not lengths.any() or not isinstance(section.parts[0].material, Concrete):
+    if not lengths.any() or not is_concrete_member(section):
         return
     steel = Steel(section, np.ones(count))
     areas = steel.Aps * [tendon.bond == "pretensioned" for tendon in section.tendons]

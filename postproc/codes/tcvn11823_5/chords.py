@@ -1,6 +1,6 @@
 """The longitudinal steel as the chords of the shear truss: which side is in tension, dv, bv and Vp (8.2.9)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,8 +12,10 @@ from ..terms import Term, given, maximum, where
 from . import flexure
 from .development import developed, transferred
 from .options import Options
+from .scope import modulus_of_rupture
+from .slenderness import column
 from .steel import Steel, columns, mean
-from .web import clear_width, mid_depth, prestress
+from .web import clear_width, fully_stressed, mid_depth, prestress, web_concrete
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,8 @@ class Chords:
     """In N and mm. The tension chord is the steel in the half of the depth that the moment stretches."""
 
     sign: Array  # 1 where the bottom is the tension side, else -1
+    Mu: Term  # |M|, magnified in a slender column
+    Vu: Term  # |V|, and what inclined chords add to it
     de: Term
     dp: Term  # of all the tendons
     dv: Term
@@ -40,14 +44,31 @@ class Chords:
 
 
 def tension_side(case: Case[Options]) -> Array:
-    """The side that M stretches. At a simple end a diaphragm's small restraint does not move it to the top."""
+    """The side that M stretches. At a simple end a diaphragm's small restraint does not move it to the top,
+    nor does a slight moment move it to a half with no steel (P32)."""
     section, demands = case.section, case.demands
     couple = np.abs(demands.V) * 0.72 * section.depth
     at_end = (demands.at_simple_end == 1) & ~(demands.to_support > section.depth)
     hogging = demands.M < -np.where(at_end, 0.5, 1e-6) * couple
-    steel = Steel(section, np.ones(len(demands)))
-    only_top = (steel.dt > 0) & (steel.dt < section.depth / 2)
-    return np.where(hogging | (only_top & ~at_end & (np.abs(demands.M) <= 1e-6 * couple)), -1.0, 1.0)
+    below, above = (Steel(section, np.full(len(demands), s)).dt >= section.depth / 2 - 1e-6 for s in (1.0, -1.0))
+    gross = mechanics.properties(section)
+    stress = np.abs(demands.M) * np.where(demands.M < 0, section.top - gross.z, gross.z - section.bottom) / gross.Iy
+    slight = (stress <= 0.1 * modulus_of_rupture(web_concrete(section)).value) & (below != above)
+    return np.where(np.where(slight, above & (hogging | ~at_end), hogging), -1.0, 1.0)
+
+
+def _web_shear(case: Case[Options], dv: Term) -> Term:
+    """8.2.8: |V|, with the component of each inclined chord that adds to it, N."""
+    demands, options = case.demands, case.options
+    if not (options.soffit_slope or options.top_slope):
+        return given("Vu", abs(demands.V), "N")
+    added = [
+        (side * demands.M / dv.value + demands.N / 2) * np.tan(slope)
+        for side, slope in ((1, options.soffit_slope), (-1, options.top_slope))
+    ]
+    adverse = sum(np.where(demands.V == 0, abs(part), np.maximum(np.sign(demands.V) * part, 0)) for part in added)
+    haunch = given("V,chords", adverse, "N", "(±M/dv + N/2)·tan(slope), where it adds (8.2.8)")
+    return (given("|V|", abs(demands.V), "N") + haunch).named("Vu", "N")
 
 
 def tendon_shear(case: Case[Options]) -> Array:
@@ -66,7 +87,7 @@ def chords(case: Case[Options]) -> Chords:
     steel = Steel(section, sign)
     present = steel.Aps > 0
     (fpe, effective), dp = case.once(prestress), np.where(present, steel.dp, 0)
-    stressed = replace(section, tendons=tuple(replace(t, fpe=fpe[:, k]) for k, t in enumerate(section.tendons)))
+    stressed = fully_stressed(case)
     As, Aps = steel.As * (steel.ds >= h / 2 - 1e-6), steel.Aps * (dp >= h / 2 - 1e-6)
     fps = np.where(np.isnan(bending.tendon_stresses) | ~present, effective, bending.tendon_stresses)
 
@@ -104,6 +125,8 @@ def chords(case: Case[Options]) -> Chords:
     tension = where(assumed, *(given("As·fy + Aps·fps", force, "N", source, name) for name in ("P23", ())))
     return Chords(
         sign,
+        abs(case.once(column).M),
+        _web_shear(case, dv),
         de,
         given("dp", mean(dp, steel.Aps), "mm"),
         dv,

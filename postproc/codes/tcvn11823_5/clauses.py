@@ -8,7 +8,7 @@ _SCOPE = "every check is outside-scope beyond its clause's range"
 CLAUSES = (
     Clause("1, 4.1, 4.2.1", "Scope and range of strengths", used_in=_SCOPE),
     Clause("2, 3", "References and terms", reason="text only"),
-    Clause("4.2.2", "Thermal expansion", reason="no temperature load is analysed; add its effects to given demands"),
+    Clause("4.2.2", "Thermal expansion", used_in="temperature loads of a bridge"),
     Clause("4.2.3", "Creep and shrinkage", used_in="the staged analysis of a bridge, and the losses detail"),
     Clause("4.2.4", "Modulus of elasticity", used_in="the default Ec and Eci of a concrete"),
     Clause("4.2.5", "Poisson's ratio", used_in="the shear modulus of a bridge's members"),
@@ -20,14 +20,18 @@ CLAUSES = (
     Clause("5.1, 5.2, 5.4.1, 5.5", "Limit states", used_in="the state of a demand chooses its checks"),
     Clause("5.3.1", "Fatigue: general, and prestressed concrete"),
     Clause("5.3.2", "Fatigue of bars"),
-    Clause("5.3.3", "Fatigue of tendons", reason="unbonded tendons, whose range needs the whole member, are left out"),
+    Clause("5.3.3", "Fatigue of tendons", reason="an unbonded tendon is held to an upper bound of its range"),
     Clause("5.3.4", "Fatigue of splices"),
     Clause("5.4.2", "Resistance factors"),
     Clause("5.4.3", "Overall stability", reason="the standard gives no formula"),
     Clause("6.1, 6.2", "Stages and imposed deformation", used_in="the staged analysis of a bridge"),
     Clause("7.1", "Section assumptions in service"),
     Clause("7.2", "Section assumptions for strength, and the stress block"),
-    Clause("7.3.1", "Tendon stress at the nominal moment", reason="mixed tendons go by 7.3.1.3.2, not 7.3.1.3.1"),
+    Clause(
+        "7.3.1",
+        "Tendon stress at the nominal moment",
+        reason="mixed tendons go by 7.3.1.3.2; the other way, a whole-member analysis (7.3.1.3.1), is not offered",
+    ),
     Clause("7.3.2", "Flexural resistance"),
     Clause("7.3.3", "Minimum flexural steel"),
     Clause("7.3.4", "Crack control and skin steel"),
@@ -41,7 +45,7 @@ CLAUSES = (
     ),
     Clause("9.2", "Relief of restraint by creep"),
     Clause("9.3", "Stress limits for tendons"),
-    Clause("9.4.1", "Stress limits for concrete before losses", reason="the limit for handling piles is left out"),
+    Clause("9.4.1", "Stress limits for concrete before losses"),
     Clause("9.4.2", "Stress limits for concrete after losses"),
     Clause("9.5.1", "Total loss of prestress"),
     Clause("9.5.2", "Friction, anchor set and elastic shortening"),
@@ -53,13 +57,13 @@ CLAUSES = (
     Clause("10.3", "Spacing of bars (10.3.1, 10.3.2)", reason="the rules for laps and bundles are left out"),
     Clause("10.3.3–10.4.2", "Spacing of ducts, couplers, and ties to tendons", reason=_DRAWINGS),
     Clause("10.5", "Free length of external tendons"),
-    Clause("10.8", "Shrinkage and temperature steel", reason="the alternative with tendons is left out"),
+    Clause("10.8", "Shrinkage and temperature steel"),
     Clause("11.1", "Curtailment of bars", reason=_DRAWINGS),
     Clause("11.2", "Development of bars (11.2.1 to 11.2.4)"),
     Clause("11.2.5–11.3, 11.5, 11.6", "Mesh, mechanical anchorage and splices", reason=_DRAWINGS),
     Clause("11.4", "Transfer and development of strand", reason="the symmetry of debonding is not checked"),
     Clause("12.1, 12.2, 12.4, 12.5", "Durability", reason="a matter for the specification"),
-    Clause("12.3", "Cover", reason="the rows of Table 13 for piles, culverts and formwork panels are left out"),
+    Clause("12.3", "Cover"),
     Clause("13.1", "Deck slabs", reason="refers to Part 9"),
     Clause("13.4", "Piles", reason="refers to Part 10; 7.4 applies to the section"),
     Clause("14.1.1", "Beams and girders: general", used_in="composite sections, whose deck is a later part"),
@@ -70,7 +74,8 @@ CLAUSES = (
     Clause(
         "14.2.1, 14.2.2",
         "Analysis of segmental bridges",
-        reason="`opsbridge run` does not build in segments; check the forces of another analysis as given demands",
+        used_in="the `[[stages]]` of a bridge, analysed in time steps",
+        reason="the opening of joints that only unbonded tendons cross (14.2.2.3) is not analysed",
     ),
     Clause("14.2.3.3", "Segmental construction: loads (14.2.3.2) and stresses"),
     Clause("14.2.3.4", "Segmental construction: strength", reason="substructures take Part 3's combinations as given"),
@@ -78,7 +83,7 @@ CLAUSES = (
         "14.2.3.5–14.2.3.7", "Temperature, creep and losses in erection", used_in="`other` of segmental-construction"
     ),
     Clause("14.2.3.8, 14.2.3.9, 14.2.3.11", "Spare ducts, drawings and seismic joints", reason="documents"),
-    Clause("14.2.3.10", "Dimensions of segmental boxes", reason="the thinner web allowed with ribs is left out"),
+    Clause("14.2.3.10", "Dimensions of segmental boxes"),
     Clause("14.2.3.10.4", "Deflection of segmental boxes"),
     Clause("14.2.4", "Methods of erection", reason="shear keys, launching pads and equipment are left out"),
     Clause("14.2.5", "Segmental piers", used_in="Table 14 on a prestressed pier, and the shrinkage-steel detail"),
@@ -91,7 +96,7 @@ CLAUSES = (
 )
 
 
-def _rule(name: str, where: str, implemented: str, option: str = "") -> Erratum:
+def rule(name: str, where: str, implemented: str, option: str = "") -> Erratum:
     return Erratum(name, where, "", implemented, option)
 
 
@@ -157,54 +162,60 @@ ERRATA = (
         "both, as printed, though AASHTO asks for either; f'c replaces f'ci",
     ),
     Erratum("E26", "5.3.1, 5.4.2 and others", "cross-references in AASHTO's numbers, 5.x.y", "clause x.y"),
-    _rule(
+    rule(
         "P1",
         "5.4.2.1",
         "A section with tendons takes the φ of reinforced concrete where its bars outweigh them, "
         "each by yield force times depth.",
     ),
-    _rule("P2", "Table 3", "φ falls from the table's value to 0.75 with the net tensile strain, as in (12)."),
-    _rule(
+    rule("P2", "Table 3", "φ falls from the table's value to 0.75 with the net tensile strain, as in (12)."),
+    rule(
         "P3",
         "7.3.1.2, 7.3.1.3.2",
         "An unbonded tendon stays at fpe beside bonded tendons, or if its length is not given.",
     ),
-    _rule("P4", "7.3.3", "γ3 is fy/fu. With no fu it is 0.75, or 0.80 above 420 MPa, which no TCVN 1651 bar exceeds."),
-    _rule("P5", "Table 8", "A girder under its wet deck is held to 0.45 f'c, since that load stays."),
-    _rule(
+    rule("P4", "7.3.3", "γ3 is fy/fu. With no fu it is 0.75, or 0.80 above 420 MPa, which no TCVN 1651 bar exceeds."),
+    rule("P5", "Table 8", "A girder under its wet deck is held to 0.45 f'c, since that load stays."),
+    rule(
         "P6",
         "Table 9",
         "Outside the precompressed tensile zone, tension after losses is held to Table 7 with f'c, "
         "as 14.1.4.6 does over piers.",
     ),
-    _rule(
+    rule(
         "P7",
         "Table 7",
         'The "not applicable" of a precompressed zone without enough bonded steel is read as no tension.',
     ),
-    _rule(
+    rule(
         "P8",
         "7.1, 7.3.4",
         "The bar stress of cracked reinforced concrete uses 2n for the permanent moment, "
         "or for all of it if that is not given, and n for the rest.",
     ),
-    _rule("P9", "7.3.4", "fss ≤ 0.60 fy is a requirement, and (34) uses the real fss."),
-    _rule(
+    rule("P9", "7.3.4", "fss ≤ 0.60 fy is a requirement, and (34) uses the real fss."),
+    rule(
         "P10",
         "7.3.6.1",
         "The limit of span/800 is the optional one of Part 2, from a secondary source.",
         "deflection_limit",
     ),
-    _rule(
+    rule(
         "P11",
         "9.5.4.5",
         "A post-tensioned girder keeps the creep and shrinkage between stressing and a later deck; "
         "only ΔfpR1 is left out.",
     ),
-    _rule("P12", "9.5.4.3.4", "The deck creeps as if loaded at one day, with its own f'ci."),
-    _rule(
+    rule("P12", "9.5.4.3.4", "The deck creeps as if loaded at one day, with its own f'ci."),
+    rule(
         "P13",
         "9.5.2.1",
         "Anchor set reverses friction, over the length in which the lost stress adds up to the set times Ep.",
+    ),
+    rule(
+        "P14",
+        "5.3.3",
+        "An unbonded tendon's range is a mean along its length, so it is at most the range that it would have, if "
+        "bonded, at the worst section.",
     ),
 )

@@ -15,11 +15,11 @@ from ..terms import Term, given, maximum, minimum
 from . import STANDARD
 from .columns import bar_yield
 from .options import Options
-from .scope import in_scope
+from .scope import allows_high_strength, in_scope, is_concrete_member
 from .slenderness import is_column, sides, walls
 from .steel import Steel
 from .tube import hoop_cover
-from .web import is_concrete_member, web_concrete
+from .web import web_concrete
 
 _COVER = "stirrups.cover"
 
@@ -73,7 +73,7 @@ def check_steel_limits(case: Case[Options]) -> Iterator[Result]:
 def spiral_ratios(case: Case[Options], spiral: Stirrups) -> tuple[Term, Term, Term]:
     """ρs as 7.4.6 (49) asks for it, as provided, and fyh. The core is measured to the outside of the spiral."""
     section = case.section
-    cap = 690 if case.options.high_strength_bars and case.options.seismic_zone in (None, 1) else 520
+    cap = 690 if allows_high_strength(case.options) else 520
     fyh, fc = given("fyh", min(spiral.material.fy, cap), "MPa"), given("f'c", web_concrete(section).fc, "MPa")
     core = given("D", min(sides(section)), "mm") - 2 * given("cover", hoop_cover(section), "mm", _COVER, "P29")
     Dc, db = core.named("Dc", "mm"), given("dsp", spiral.diameter, "mm")
@@ -93,6 +93,7 @@ def _spiral(case: Case[Options], spiral: Stirrups) -> Iterator[Result]:
     needed, provided, _ = spiral_ratios(case, spiral)
     width, depth = sides(section)
     ratio = Result("7.4.6", "spiral-ratio", needed, provided, "%")
+    ratio = ratio.noting(needed > provided, "a helix that serves only as ties takes closed = true in place of spiral")
     yield in_scope(ratio.outside_scope(abs(width - depth) > 0.02 * width, "(49) is for one round spiral"), case)
     db, s = given("dsp", spiral.diameter, "mm"), given("s", spiral.spacing, "mm")
     yield Result("10.6", "spiral-diameter", given("least", 9.5, "mm"), db, "mm")

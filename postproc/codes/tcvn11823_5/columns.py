@@ -1,15 +1,18 @@
 """Axial resistance (7.4.4, 7.6) and bending about two axes (7.4.5)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from shapely import affinity
 
 from opsbridge.materials import Concrete
 from opsbridge.materials.concrete import CRUSHING
 from opsbridge.materials.law import Array
-from opsbridge.models.section import Bar, Section, Tendon
+from opsbridge.models.section import Section
 from opsbridge.postproc import mechanics
 
 from ..result import Result
@@ -20,12 +23,12 @@ from .compatibility import nominal
 from .development import developed
 from .local_regions import tie_resistance
 from .options import Options
-from .scope import in_scope
+from .scope import in_scope, is_concrete_member
 from .shear_checks import forces
 from .slenderness import column, is_column
 from .steel import Steel, columns
-from .strength import CRUSHING_STRAIN, curve_laws, laws, resistance_factor, unstrained
-from .web import is_concrete_member, turned, web_concrete
+from .strength import CRUSHING_STRAIN, buckling_laws, curve_laws, laws, resistance_factor, unstrained
+from .web import turned, web_concrete
 
 _FORCE_BISECTIONS, _PHI_BISECTIONS = 22, 12
 _DEFAULT_FY = 400.0  # CB400-V, where (19) or (38) needs an fy and the section has no bars
@@ -38,32 +41,32 @@ def bar_yield(section: Section) -> Term:
     return given("fy", np.average([b.material.fy for b in section.bars], weights=[b.area for b in section.bars]), "MPa")
 
 
-def squash_load(case: Case[Options], area: float | None = None) -> Term:
-    """Po of 7.4.5 (47), N, on the gross area unless another is given."""
+def squash_load(case: Case[Options]) -> Term:
+    """Po of 7.4.5 (47), N."""
     section, steel = case.section, Steel(case.section, np.ones(len(case.demands)))
-    areas = [part.polygon.area for part in section.parts]
+    areas, crushing = [part.polygon.area for part in section.parts], case.once(column).crushing
     stresses = [
         part.material.alpha1 * part.material.fc
-        if isinstance(part.material, Concrete)
-        else -float(curve_laws(part).stress(-0.002))  # while the concrete beside it is at its peak
+        if isinstance(part.material, Concrete) and crushing == CRUSHING_STRAIN
+        else -float(curve_laws(part).stress(-min(crushing, 0.002)))  # while the concrete beside it is at its peak
         for part in section.parts
     ]
     kc_fc = given("kc·f'c", np.average(stresses, weights=areas), "MPa")
-    Ag, Ast = given("Ag", area or sum(areas), "mm²"), given("Ast", steel.As.sum(1), "mm²")
-    bars = minimum(bar_yield(section), 600.0) * Ast  # 600 MPa is all that a bar reaches at εcu
+    Ag, Ast = given("Ag", sum(areas), "mm²"), given("Ast", steel.As.sum(1), "mm²")
+    bars = minimum(bar_yield(section), 200_000 * crushing) * Ast  # all that a bar reaches at εcu
     if not section.tendons:
         return (kc_fc * (Ag - Ast) + bars).named("Po", "N", "47")
     inside = np.array([tendon.bond != "external" for tendon in section.tendons])
-    relief = np.array([tendon.material.Ep for tendon in section.tendons]) * CRUSHING_STRAIN * steel.bonded
+    relief = np.array([tendon.material.Ep for tendon in section.tendons]) * crushing * steel.bonded
     left = np.where(steel.Aps > 0, steel.Aps * (steel.fpe - relief), 0).sum(1)
     Aps = given("Aps", (steel.Aps * inside).sum(1), "mm²")
     return (kc_fc * (Ag - Ast - Aps) + bars - given("Aps(fpe − Ep·εcu)", left, "N")).named("Po", "N", "47")
 
 
-def axial_limit(case: Case[Options], area: float | None = None) -> Term:
+def axial_limit(case: Case[Options]) -> Term:
     """7.4.4 (43)-(45), N."""
     member = case.once(column)
-    return (member.phi * (member.ke * squash_load(case, area)).named("Pn", "N", "44, 45")).named("Pr", "N", "43")
+    return (member.phi * (member.ke * squash_load(case)).named("Pn", "N", "44, 45")).named("Pr", "N", "43")
 
 
 @STANDARD.check("7.4.1", "7.4.3", "7.4.4", "7.4.7", states=STRENGTH)
@@ -77,10 +80,42 @@ def check_compression(case: Case[Options]) -> Iterator[Result]:
     result = result.noting(not is_column(section), "the section alone; clear_height would bring in slenderness")
     yield in_scope(member.guard(result, magnified=False), case).only(demands.N < 0)
     if area := case.options.reduced_area:
-        reduced = forces(section, "7.4.2", "reduced-area", member.Pu, axial_limit(case, area))
-        bent = (demands.M != 0) | (demands.Mz != 0)
-        reason = "the reduced area must carry the moment too; check it as a section of its own"
-        yield reduced.not_checked(bent & (reduced.demand <= reduced.resistance), reason).only(demands.N < 0)
+        yield from _reduced_area(case, area)
+
+
+def _scaled(section: Section, scale: float) -> Section:
+    """The section drawn to a smaller scale about its axis, with the same areas of steel."""
+    y, z = section.axis
+
+    def moved(item: Any) -> Any:
+        return replace(item, y=y + scale * (item.y - y), z=z + scale * (item.z - z))
+
+    parts = tuple(
+        replace(
+            p,
+            polygon=affinity.scale(p.polygon, scale, scale, origin=(y, z)),
+            diameter=p.diameter and p.diameter * scale,
+        )
+        for p in section.parts
+    )
+    return replace(
+        section, parts=parts, bars=tuple(map(moved, section.bars)), tendons=tuple(map(moved, section.tendons))
+    )
+
+
+def _reduced_area(case: Case[Options], area: float) -> Iterator[Result]:
+    """7.4.2: the reduced area must carry the forces too. The moments are those of the real column."""
+    member, demands = case.once(column), case.demands
+    small = Case(
+        _scaled(unstrained(case.section), min(area / mechanics.outline(case.section).area, 1) ** 0.5),
+        replace(demands, M=member.M.value, Mz=member.Mz.value, second_order=True),
+        case.options,
+    )
+    axial = forces(small.section, "7.4.4", "compression", member.Pu, axial_limit(small)).only(demands.N < 0)
+    bending = (result.only(member.M.value != 0) for result in flexure.check_flexure(small))
+    for result in (in_scope(axial, case), *bending, *biaxial_results(small)):
+        guarded = member.guard(result.noting(True, result.check), magnified=result.check != "compression")
+        yield replace(guarded, clause="7.4.2", check="reduced-area", errata=("P34",))
 
 
 @STANDARD.check("7.6", states=STRENGTH)
@@ -124,7 +159,7 @@ def _factor(case: Case[Options], eps_t: Array, prestressed: NDArray[np.bool_]) -
 def _load_at_eccentricity(case: Case[Options], section: Section, M: Array, name: str) -> Term:
     """Prx or Pry of (46), N: the factored axial resistance at the eccentricity M/Pu about one axis."""
     demands = case.demands
-    steel = Steel(unstrained(section), np.ones(len(demands)), True)
+    steel = Steel(unstrained(section), np.ones(len(demands)), True, case.once(column).crushing)
     e = np.divide(np.abs(M), -demands.N, out=np.zeros(len(demands)), where=demands.N < 0)
     low, high = np.zeros(len(e)), np.broadcast_to(squash_load(case).value, len(e))
     for _ in range(_FORCE_BISECTIONS):
@@ -160,21 +195,21 @@ def _by_equations(case: Case[Options]) -> Iterator[Result]:
         yield result.noting(True, "equation (48)").only(~heavy)
 
 
-def _along(section: Section, N: Array, M: Array, Mz: Array) -> tuple[Array, Array, NDArray[np.bool_]]:
+def _along(steel: Steel, N: Array, M: Array, Mz: Array) -> tuple[Array, Array, NDArray[np.bool_]]:
     """The nominal moment in the direction of (M, Mz), the net tensile strain, and where N is too much."""
-    size = np.maximum(np.hypot(M, Mz), 1e-9)
+    section, size = steel.section, np.maximum(np.hypot(M, Mz), 1e-9)
 
     def read(state: mechanics.State) -> Array:
-        steel: list[Bar | Tendon] = [*section.bars, *section.tendons]
-        strains = (np.where(s.area > 0, state.strain(section.parts[0], s.y, s.z), -1.0) for s in steel)
+        strains = (np.where(s.area > 0, state.strain(section.parts[0], s.y, s.z), -1.0) for s in steel.members)
         eps_t = columns(strains, len(N)).max(axis=1, initial=-1.0)
         return np.array([(state.M * M + state.Mz * Mz) / size, eps_t, state.overloaded])
 
     state = mechanics.biaxial_capacity(section, laws, N, M, Mz, displace=True)
     found = read(state)
-    block_holds = (state.limit == CRUSHING) & all(isinstance(part.material, Concrete) for part in section.parts)
+    block_holds = (state.limit == CRUSHING) & steel.takes_block
     if (early := state.converged & ~block_holds).any():
-        found = np.where(early, read(mechanics.biaxial_capacity(section, curve_laws, N, M, Mz, displace=True)), found)
+        curved = mechanics.biaxial_capacity(section, buckling_laws(steel.crushing), N, M, Mz, displace=True)
+        found = np.where(early, read(curved), found)
     return found[0], found[1], found[2] == 1
 
 
@@ -182,7 +217,7 @@ def _by_compatibility(case: Case[Options]) -> Result:
     """The factored surface at Nu, along the demand's direction, N·mm."""
     member, demands, section = case.once(column), case.demands, unstrained(case.section)
     M, Mz = (np.broadcast_to(moment.value, len(demands)) for moment in (member.M, member.Mz))
-    steel = Steel(section, np.where(M < 0, -1.0, 1.0))
+    steel = Steel(section, np.where(M < 0, -1.0, 1.0), crushing=member.crushing)
 
     def factor(eps_t: Array) -> Array:
         return np.broadcast_to(_factor(case, eps_t, steel.prestressed).value, len(M))
@@ -190,15 +225,15 @@ def _by_compatibility(case: Case[Options]) -> Result:
     low, high = factor(np.full(len(M), -1.0)), factor(np.full(len(M), 1.0))
     for _ in range(_PHI_BISECTIONS if demands.N.any() else 0):
         phi = (low + high) / 2
-        eps_t = _along(section, demands.N / phi, M, Mz)[1]
+        eps_t = _along(steel, demands.N / phi, M, Mz)[1]
         rises = factor(np.where(np.isnan(eps_t), np.sign(demands.N), eps_t)) > phi
         low, high = np.where(rises, phi, low), np.where(rises, high, phi)
     Pn = demands.N / ((low + high) / 2)
-    moment, eps_t, overloaded = _along(section, Pn, M, Mz)
+    moment, eps_t, overloaded = _along(steel, Pn, M, Mz)
     phi_found = _factor(case, eps_t, steel.prestressed)
     Mu = sqrt(member.M**2 + member.Mz**2).named("Mu,res", "N·mm")
     Mr = (phi_found * given("Mn", moment, "N·mm", "strain compatibility")).named("Mr", "N·mm")
-    least = -phi_found.value * _along(section, Pn, -M, -Mz)[0]
+    least = -phi_found.value * _along(steel, Pn, -M, -Mz)[0]
     short = (developed(section, demands.to_end, steel.fpu + 0 * steel.Aps) < steel.fpu).any(axis=1)
     return (
         Result("7.4.5", "biaxial", Mu, Mr, "kN·m")

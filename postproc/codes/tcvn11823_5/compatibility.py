@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from opsbridge.materials import Concrete
 from opsbridge.materials.concrete import CRUSHING
 from opsbridge.materials.law import Array
 from opsbridge.models.section import Tendon
@@ -15,7 +14,7 @@ from opsbridge.postproc import mechanics
 
 from .development import developed
 from .steel import Steel, columns
-from .strength import curve_laws, laws
+from .strength import buckling_laws, laws
 
 _UNBONDED_PASSES = 3
 _PHI_PASSES, _PHI_TOLERANCE = 30, 1e-5
@@ -47,7 +46,12 @@ class Nominal:
 def _at_limit(steel: Steel, N: Array, block: bool) -> Nominal:
     section, count = steel.section, len(N)
     state = mechanics.capacity(
-        section, laws if block else curve_laws, N, steel.sign, displace=True, restrained=steel.restrained
+        section,
+        laws if block else buckling_laws(steel.crushing),
+        N,
+        steel.sign,
+        displace=True,
+        restrained=steel.restrained,
     )
     face = -np.min([state.extreme_strains(part)[0] for part in section.parts], axis=0)
     curvature = np.maximum(np.hypot(state.plane[:, 1], state.plane[:, 2]), 1e-15)
@@ -78,8 +82,7 @@ def _holding(steel: Steel, N: Array, held: NDArray[np.bool_], stresses: Array) -
         if held[:, k].any()
     ]
     section = replace(steel.section, tendons=(*free, *fixed))
-    block = all(isinstance(part.material, Concrete) for part in section.parts)
-    found = _at_limit(replace(steel, section=section), N, block)
+    found = _at_limit(replace(steel, section=section), N, steel.takes_block)
     return replace(found, tendon_stresses=np.where(held, stresses, found.tendon_stresses[:, : len(tendons)]))
 
 

@@ -13,7 +13,7 @@ from opsbridge.postproc import mechanics
 
 from ..result import Result
 from ..standard import SERVICE_I, SERVICE_III, Case
-from ..terms import Term, given, minimum, sqrt, where
+from ..terms import Term, given, minimum, sqrt, term, where
 from . import STANDARD, slenderness
 from .development import transferred
 from .options import Options
@@ -41,11 +41,14 @@ def _compression(
 
 
 def _strength(case: Case[Options], concrete: Concrete, parts: tuple[Part, ...]) -> Term:
-    """f'ci for the pour that is being stressed, and f'c otherwise."""
+    """f'ci for the pour that is being stressed, for a pile being handled, and in construction before 28 days."""
+    early, mature = given("f'ci", concrete.fci, "MPa"), given("f'c", concrete.fc, "MPa")
     newest = parts[0].stage == max(part.stage for part in case.section.parts)
     if case.demands.state == "transfer" and newest:
-        return given("f'ci", concrete.fci, "MPa")
-    return given("f'c", concrete.fc, "MPa")
+        return early
+    if case.demands.state == "construction":
+        return where((case.demands.age < 28) | case.options.pile_handling, early, mature)
+    return mature
 
 
 def _early_scope(result: Result, case: Case[Options], concrete: Concrete) -> Result:
@@ -125,6 +128,8 @@ def _limit(case: Case[Options], face: Face, parts: tuple[Part, ...], root: Term)
     table = "Table 7" if early else "Table 9"
     zone = given("precompressed", _precompressed(case, face, parts), source="prestress alone compresses this face")
     nothing = given("limit", 0.0, "MPa", table)
+    if options.pile_handling and case.demands.state in ("transfer", "construction"):
+        return (0.415 * root).named("limit", "MPa", "Table 7"), {"handling a pile": term(1.0)}
     if options.segmental and case.demands.state == "construction":
         return _construction_limit(section, options, root), {}
     if options.at_joint == "transverse":
@@ -163,7 +168,7 @@ def _construction_limit(section: Section, options: Options, root: Term) -> Term:
 
 def _tension(case: Case[Options]) -> Iterator[Result]:
     section, options, state = case.section, case.options, case.demands.state
-    clause = "9.4.1.2" if state == "transfer" else "9.4.2.2"
+    clause = "9.4.1.2" if state == "transfer" or (options.pile_handling and state == "construction") else "9.4.2.2"
     clause = "14.2.3.3" if options.segmental and state == "construction" else clause
     # A given section acts with all of its fpe, which is safe at transfer but not afterwards.
     tapering = (transferred(section, case.demands.to_end).min(1, initial=1) < 1) & (case.demands.analysis == "given")

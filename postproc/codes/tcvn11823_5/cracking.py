@@ -1,8 +1,10 @@
 """7.3.4: control of cracking by the spacing of bars, and skin steel."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 from shapely import LineString
 
 from opsbridge.materials import Concrete
@@ -14,9 +16,10 @@ from ..standard import SERVICE_I, Case
 from ..terms import Term, given, minimum
 from . import STANDARD
 from .options import Options
-from .scope import in_scope, modulus_of_rupture
+from .scope import in_scope, is_concrete_member, modulus_of_rupture
 from .service import STAGED_INPUT, Face, cracked_rows, cracking_stress, faces, permanent_forces, steel_stresses
 from .steel import Steel, Worst
+from .web import turned_section
 
 _ONE_LAYER = 10.0  # mm: bars of different sizes on one stirrup lie this close in height
 _SKIN = 150.0  # mm from the side face, within which a bar counts as skin steel
@@ -42,27 +45,36 @@ def _spacing(section: Section, layer: list[Bar]) -> Term:
     return given("s", spacing, "mm", "count or spacing of the bars" if np.isnan(spacing) else "")
 
 
-def _at_face(case: Case[Options], face: Face, stresses: np.ndarray) -> Iterator[Result]:
+def _at_face(case: Case[Options], face: Face, stresses: np.ndarray, name: str) -> Iterator[Result]:
     section, options = case.section, case.options
     distances = np.array([abs(face.z - bar.z) for bar in section.bars])
     near = np.flatnonzero((distances <= distances.min(initial=np.inf) + _ONE_LAYER) & (distances <= section.depth / 2))
     if not len(near):
         bare = Result("7.3.4", "crack-control")
         if face.part.stage == 0 and any(tendon.bonded for tendon in section.tendons):
-            yield bare.not_checked(True, f"the {face.name} cracks; give the bars near it")
+            yield bare.not_checked(True, f"the {name} cracks; give the bars near it")
         else:
-            yield bare.failed(True, f"the {face.name} cracks and has no bars")
+            yield bare.failed(True, f"the {name} cracks and has no bars")
         return
     layer = [section.bars[k] for k in near]
     plain_input = STAGED_INPUT if np.isnan(stresses).any() else "cracked section"
-    fss = given("fss", np.maximum(stresses[:, near].max(1), 1.0), "MPa", plain_input, "P8")
+    # Under Mz the worst bar need not be the nearest to this face, as in a circle.
+    greatest = np.where(case.demands.Mz != 0, stresses.max(1), stresses[:, near].max(1))
+    fss = given("fss", np.maximum(greatest, 1.0), "MPa", plain_input, "P8")
     exposed = section.kind == "slab" or options.deck or face.part.stage > 0
     gamma_e = given("γe", 0.75 if (options.exposure_class or (2 if exposed else 1)) == 2 else 1.0)
     limit = spacing_limit(fss, given("dc", distances[near].max(), "mm"), given("h", section.depth, "mm"), gamma_e)
     spaced = Result("7.3.4", "crack-control", _spacing(section, layer), limit, "mm")
-    yield spaced.failed(limit <= 0, "no spacing satisfies (34)").noting(True, face.name)
+    yield spaced.failed(limit <= 0, "no spacing satisfies (34)").noting(True, name)
     fy = given("fy", min(bar.material.fy for bar in layer), "MPa")
     yield Result("7.3.4", "steel-stress", fss, (0.60 * fy).named("limit", "MPa", errata="P9"), "MPa")
+
+
+def _from_the_side(case: Case[Options]) -> Case[Options]:
+    """The section under N and Mz alone, turned. A layer's spacing says nothing of the side faces."""
+    section = turned_section(case)
+    section = replace(section, bars=tuple(replace(bar, spacing=np.nan) for bar in section.bars))
+    return Case(section, replace(case.demands, M=case.demands.Mz, Mz=0 * case.demands.Mz), case.options)
 
 
 @STANDARD.check("7.1", "7.3.4", states=SERVICE_I)
@@ -72,20 +84,30 @@ def check_cracking(case: Case[Options]) -> Iterator[Result]:
     permanent = permanent_forces(case)[1]
     # With no permanent moment given, all of M takes 2n, which gives the higher stress.
     found = steel_stresses(case, M, cracked_rows(case, M, _threshold), np.where(np.isnan(permanent), M, permanent))
+
+    def where_cracked(seen: Case[Options], face: Face, name: str, rows: NDArray[np.bool_]) -> Iterator[Result]:
+        prestressed = any(tendon.stage >= face.part.stage for tendon in section.tendons)
+        stresses = np.fmax(found.bars, found.beyond_decompression) if prestressed else found.bars
+        for result in _at_face(seen, face, stresses, name) if rows.any() else ():
+            result = result.failed(
+                found.overloaded & bool(section.bars), "the cracked section cannot carry these forces"
+            )
+            exempt = result.not_required(case.options.deck == "empirical", "an empirical deck is exempt")
+            yield in_scope(exempt.only(rows), case)
+
+    if case.demands.Mz.any() and not any(part.diameter for part in section.parts):
+        side = _from_the_side(case)
+        for face in faces(side.section):
+            if isinstance(concrete := face.part.material, Concrete):
+                cracks = cracking_stress(side, face, side.demands.M) > _threshold(concrete)
+                yield from where_cracked(side, face, "side", cracks.true & (case.demands.Mz != 0))
     sides = faces(section)
     tensions = [cracking_stress(case, face, M) for face in sides]
     for face, ft, other in zip(sides, tensions, tensions[::-1], strict=True):
         if not isinstance(concrete := face.part.material, Concrete):
             continue
         cracks = ft > _threshold(concrete)
-        prestressed = any(tendon.stage >= face.part.stage for tendon in section.tendons)
-        stresses = np.fmax(found.bars, found.beyond_decompression) if prestressed else found.bars
-        for result in _at_face(case, face, stresses) if cracks.true.any() else ():
-            result = result.failed(
-                found.overloaded & bool(section.bars), "the cracked section cannot carry these forces"
-            )
-            exempt = result.not_required(case.options.deck == "empirical", "an empirical deck is exempt")
-            yield in_scope(exempt.only(cracks.true), case)
+        yield from where_cracked(case, face, face.name, cracks.true)
         nearer = ~(ft.value <= other.value) if face.side > 0 else ft.value >= other.value
         sound = Result("7.3.4", "crack-control", ft, _threshold(concrete), "MPa")
         yield in_scope(sound.not_required(~cracks, "tension is below 0.8 fr").only(nearer & ~cracks.true), case)
@@ -106,7 +128,7 @@ def _side_bars(section: Section, side: int) -> list[Bar]:
 def check_skin_steel(case: Case[Options]) -> Iterator[Result]:
     """7.3.4 (35): bars on both side faces of a deep reinforced or partly prestressed beam, in mm²/m."""
     section, M = case.section, case.demands.M
-    if section.kind != "beam" or section.depth <= 900 or not isinstance(section.parts[0].material, Concrete):
+    if section.kind != "beam" or section.depth <= 900 or not is_concrete_member(section):
         return
     steel = Steel(section, np.where(M < 0, -1.0, 1.0))
     rows = (M != 0) & (steel.dt > 900) & (not section.tendons or cracked_rows(case, M, modulus_of_rupture))

@@ -15,7 +15,7 @@ from ..standard import SERVICE_I, Case, DetailError, Surroundings
 from ..terms import Term, given, maximum, minimum, where
 from . import STANDARD
 from .options import Options
-from .scope import in_scope, modulus_of_rupture, section_in_scope
+from .scope import in_scope, is_concrete_member, modulus_of_rupture, section_in_scope
 from .service import Face, cracked_rows, faces
 from .steel import Steel
 from .tables import OfSection
@@ -52,7 +52,7 @@ def check_deflection(case: Case[Options]) -> Iterator[Result]:
     """The deflection under traffic, on Ie for a reinforced member, against a share of the span, mm."""
     section, demands, options = case.section, case.demands, case.options
     known = ~np.isnan(demands.deflection)
-    if not known.any() or not isinstance(section.parts[0].material, Concrete):
+    if not known.any() or not is_concrete_member(section):
         return
     deflection = given("δ gross", abs(demands.deflection), "mm")
     if not section.tendons and options.deflection_inertia == "effective":

@@ -94,6 +94,7 @@ def closed_form(steel: Steel, idealise: bool = False) -> ClosedForm:
     misfits = {
         "the compression zone is neither a rectangle nor a T": ~(a <= shape["reach"]),
         "the section is not symmetric": np.full(len(c), not steel.restrained),
+        "a slender wall buckles before it crushes": np.full(len(c), steel.crushing < CRUSHING_STRAIN),
         "fpe is below 0.5 fpu": (bonded * (steel.fpe - 0.5 * steel.fpu)).sum(1) < 0,
         "a tendon is in or near the compression zone": ((bonded > 0) & stray | (unbonded > 0) & (ratio > 1)).any(1),
         "the bonded tendons are of different steels": ((bonded > 0) & (abs(steel.fpu - fpu[:, None]) > 1)).any(1),

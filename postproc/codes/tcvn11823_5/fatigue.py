@@ -1,7 +1,7 @@
 """5.3: fatigue of bars, splices, tendons and prestressed concrete, under Fatigue I."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from ..standard import Case
 from ..terms import Term, clip, given, log10, maximum, minimum, sqrt
 from . import STANDARD
 from .options import Options
-from .scope import in_scope
+from .scope import in_scope, is_concrete_member
 from .service import (
     STAGED_INPUT,
     cracked_rows,
@@ -23,6 +23,7 @@ from .service import (
     permanent_forces,
     pours,
     steel_stresses,
+    uncracked,
     uncracked_under,
 )
 from .steel import Worst
@@ -50,28 +51,35 @@ def tendon_threshold(radius: Term) -> Term:
 
 @dataclass(frozen=True, eq=False)
 class _Cycle:
-    """Stresses at both ends of the cycle, (2, rows, components)."""
+    """Stresses at the ends of the cycle, (ends, rows, components)."""
 
     bars: Array
-    tendons: Array
+    tendons: Array  # Ep times the strain of the section at each, as if it were bonded
     cracked: NDArray[np.bool_]
     overloaded: NDArray[np.bool_]
     source: str
+
+
+def _ends(case: Case[Options]) -> list[Case[Options]]:
+    """The forces at M and at M_min. N and Mz have no other end of their own, so they may also fall away at M_min."""
+    demands, lasting = case.demands, permanent_forces(case)[0]
+    ends = [demands, replace(demands, M=demands.M_min)]
+    if demands.Mz.any() or (lasting != demands.N).any():
+        ends.append(replace(demands, M=demands.M_min, N=lasting, Mz=0 * demands.Mz))
+    return [Case(case.section, end, case.options) for end in ends]
 
 
 def _cycle(case: Case[Options]) -> _Cycle:
     def threshold(concrete: Concrete) -> Term:
         return 0.25 * sqrt(concrete.fc)
 
-    ends, permanent = (case.demands.M, case.demands.M_min), case.demands.M_permanent
-    cracked = cracked_rows(case, ends[0], threshold) | cracked_rows(case, ends[1], threshold)
-    permanent = np.where(np.isnan(permanent), np.where(abs(ends[0]) < abs(ends[1]), *ends), permanent)
-    one, other = (steel_stresses(case, M, cracked, permanent) for M in ends)
-    source = (
-        "M_min" if np.isnan(ends[1]).any() else STAGED_INPUT if np.isnan(one.bars.sum() + one.tendons.sum()) else ""
-    )
-    bars, tendons = np.array([one.bars, other.bars]), np.array([one.tendons, other.tendons])
-    return _Cycle(bars, tendons, cracked, one.overloaded | other.overloaded, source)
+    ends, M, M_min, permanent = case.once(_ends), case.demands.M, case.demands.M_min, case.demands.M_permanent
+    cracked = np.any([cracked_rows(end, end.demands.M, threshold) for end in ends], axis=0)
+    permanent = np.where(np.isnan(permanent), np.where(abs(M) < abs(M_min), M, M_min), permanent)
+    found = [steel_stresses(end, end.demands.M, cracked, permanent) for end in ends]
+    bars, tendons = np.array([end.bars for end in found]), np.array([end.as_if_bonded for end in found])
+    source = "M_min" if np.isnan(M_min).any() else STAGED_INPUT if np.isnan(bars.sum() + tendons.sum()) else ""
+    return _Cycle(bars, tendons, cracked, np.any([end.overloaded for end in found], axis=0), source)
 
 
 def _compare(
@@ -85,6 +93,7 @@ def _compare(
         .not_required(~worst.any & ~cycle.overloaded, "the concrete at the steel stays in compression")
         .not_required(case.options.deck is not None, "the deck of a multi-girder bridge is exempt")
         .noting(cycle.cracked, "cracked section")
+        .noting((case.demands.N != 0) & np.isnan(case.demands.N_permanent), "N is taken as constant: no N_permanent")
     )
     return in_scope(result, case)
 
@@ -92,12 +101,13 @@ def _compare(
 @STANDARD.check("5.3.1", "5.3.2", "5.3.3", "5.3.4", states=("fatigue",))
 def check_steel(case: Case[Options]) -> Iterator[Result]:
     """5.3.1 (9): γ·Δf ≤ ΔF_TH, between the totals M and M_min."""
-    section, options, demands = case.section, case.options, case.demands
-    if not isinstance(section.parts[0].material, Concrete):
+    section, options = case.section, case.options
+    if not is_concrete_member(section):
         return
     cycle = case.once(_cycle)
-    ends = [uncracked_under(case, demands.N, M) for M in (demands.M, demands.M_min)]
-    bars, splices, tendons = [], [], []
+    ends = [end.once(uncracked) for end in case.once(_ends)]
+    bars, splices = [], []
+    tendons: dict[bool, list[tuple[Term, Term, NDArray[np.bool_]]]] = {True: [], False: []}
     for bar, stresses in zip(section.bars, np.moveaxis(cycle.bars, 2, 0), strict=True):
         beside = np.max([state.stress(host(section, bar), bar.y, bar.z) for state in ends], axis=0)
         stretched = ~(beside <= 0) | (cycle.cracked & (stresses.max(0) > 0))
@@ -108,14 +118,20 @@ def check_steel(case: Case[Options]) -> Iterator[Result]:
             threshold = splice_threshold(options.splice, options.cycles, bar_threshold(fmin, bar.material.fy))
             splices.append((change, threshold, stretched))
     for tendon, stresses in zip(section.tendons, np.moveaxis(cycle.tendons, 2, 0), strict=True):
-        if tendon.bonded:  # an unbonded tendon has no local range of stress
-            beside = np.max([state.stress(section.parts[0], tendon.y, tendon.z) for state in ends], axis=0)
-            change = given("γ·Δf", np.ptp(stresses, axis=0), "MPa", cycle.source)
-            threshold = tendon_threshold(given("R", np.minimum(tendon.radius, 1e9), "mm"))
-            tendons.append((change, threshold, (~(beside <= 0) | cycle.cracked) & (tendon.area > 0)))
-    for clause, name, found in (("5.3.2", "bar", bars), ("5.3.4", "splice", splices), ("5.3.3", "tendon", tendons)):
+        beside = np.max([state.stress(section.parts[0], tendon.y, tendon.z) for state in ends], axis=0)
+        change = given("γ·Δf", np.ptp(stresses, axis=0), "MPa", cycle.source, () if tendon.bonded else "P14")
+        threshold = tendon_threshold(given("R", np.minimum(tendon.radius, 1e9), "mm"))
+        tendons[tendon.bonded].append((change, threshold, (~(beside <= 0) | cycle.cracked) & (tendon.area > 0)))
+    for clause, name, found in (
+        ("5.3.2", "bar", bars),
+        ("5.3.4", "splice", splices),
+        ("5.3.3", "tendon", tendons[True]),
+    ):
         if found:
             yield _compare(case, clause, f"fatigue-{name}", found)
+    if tendons[False]:
+        bound = _compare(case, "5.3.3", "fatigue-tendon", tendons[False]).noting(True, "unbonded; an upper bound")
+        yield bound.not_checked(bound.demand > bound.resistance, "an unbonded tendon's range needs the whole member")
 
 
 @STANDARD.check("5.3.1", states=("fatigue",))
@@ -124,7 +140,7 @@ def check_concrete(case: Case[Options]) -> Iterator[Result]:
     section, demands = case.section, case.demands
     if not section.tendons or case.options.segmental:
         return
-    ends = [uncracked_under(case, demands.N, M) for M in (demands.M, demands.M_min)]
+    ends = [end.once(uncracked) for end in case.once(_ends)]
     lasting = uncracked_under(case, *permanent_forces(case))
     lacking = [name for name in ("M_min", "M_permanent") if np.isnan(getattr(demands, name)).any()]
     for name, (concrete, parts) in pours(section).items():

@@ -14,12 +14,14 @@ from ..standard import STRENGTH, Case
 from ..terms import Term, given, where
 from . import STANDARD, slenderness
 from .compatibility import Nominal, at_factored_force
-from .development import developed, transferred
+from .development import developed
 from .equations import closed_form
 from .options import Options
-from .scope import in_scope
+from .scope import in_scope, is_concrete_member
 from .steel import Steel, bends_level, mean
 from .strength import CRUSHING_STRAIN, beta1, resistance_factor, unstrained
+from .tables import per_strip
+from .web import face_parts, fully_stressed
 
 _ROUND_OFF = 1e-5  # of f'c·Ag: a smaller axial force counts as none
 
@@ -78,23 +80,11 @@ def _axial(case: Case[Options]) -> Array:
     return np.where(abs(case.demands.N) > _ROUND_OFF * squash, case.demands.N, 0.0)
 
 
-def _at_full_prestress(case: Case[Options]) -> Section:
-    """An analysis has already tapered fpe over the transfer length, which (188) would do again."""
-    section = unstrained(case.section)
-    if case.demands.analysis == "given":
-        return section
-    shares = np.maximum(transferred(section, case.demands.to_end), 1e-6).T
-    tendons = (
-        replace(t, fpe=np.minimum(t.fpe / share, np.maximum(t.fpe, t.material.fpy)))
-        for t, share in zip(section.tendons, shares, strict=True)
-    )
-    return replace(section, tendons=tuple(tendons))
-
-
 def solve(case: Case[Options], sign: Array) -> Flexure:
     """The resistance of each row to sagging where `sign` is 1, and to hogging where it is -1."""
     count, method = len(case.demands), case.options.flexure_method
-    steel = Steel(_at_full_prestress(case), np.broadcast_to(np.asarray(sign, float), count), bends_level(case))
+    sign, crushing = np.broadcast_to(np.asarray(sign, float), count), case.once(slenderness.column).crushing
+    steel = Steel(unstrained(fully_stressed(case)), sign, bends_level(case), crushing)
     closed = closed_form(steel, idealise=method == "equations")
     short = developed(steel.section, case.demands.to_end, closed.tendon_stresses) < closed.tendon_stresses - 1e-6
     misfits = {"there is axial force": _axial(case) != 0, **closed.misfits, "strands are not developed": short.any(1)}
@@ -119,6 +109,7 @@ def solve(case: Case[Options], sign: Array) -> Flexure:
         "equation (32), with bar stresses from strain": fits & ~bars_yield,
         "strain compatibility": ~fits,
         "by the materials' curves, to the first limit": ~found.crushed,
+        f"a wall buckles at a strain of {crushing:.5f} (P35)": np.full(count, crushing < CRUSHING_STRAIN),
         "no steel in the tension half": steel.dt < steel.section.depth / 2 - 1e-6,
         "strands not fully developed": short.any(1),
         "strands taken as developed: no to_end": pretensioned & np.isnan(case.demands.to_end),
@@ -143,9 +134,8 @@ def solve(case: Case[Options], sign: Array) -> Flexure:
 
 
 def _beta1(steel: Steel) -> Array:
-    parts = steel.section.parts
-    faces = (max(parts, key=lambda p: p.polygon.bounds[3]), min(parts, key=lambda p: p.polygon.bounds[1]))
-    return np.where(steel.sign > 0, *(beta1(p.material.fc) if isinstance(p.material, Concrete) else 1.0 for p in faces))
+    materials = (part.material for part in face_parts(steel.section))
+    return np.where(steel.sign > 0, *(beta1(m.fc) if isinstance(m, Concrete) else 1.0 for m in materials))
 
 
 def _tension_steel(steel: Steel, found: Nominal, Pn: Array) -> dict[str, Term]:
@@ -175,16 +165,12 @@ def _tension_steel(steel: Steel, found: Nominal, Pn: Array) -> dict[str, Term]:
 
 def flexure(case: Case[Options]) -> Flexure:
     """`solve` for the sign of each row's moment, which is sagging at zero. Get it by `case.once(flexure)`."""
-    return solve(case, np.where(case.demands.M < 0, -1.0, 1.0))
+    return solve(case, np.where(case.once(slenderness.column).M.value < 0, -1.0, 1.0))
 
 
 def moments(section: Section, clause: str, check: str, demand: Term, resistance: Term) -> Result:
     """A comparison of two moments in N·mm, which a slab strip reports per metre."""
-    if section.kind != "slab":
-        return Result(clause, check, demand, resistance, "kN·m")
-    left, right = zip(*(part.polygon.bounds[::2] for part in section.parts), strict=True)
-    width = given("strip width", max(right) - min(left), "mm")
-    return Result(clause, check, demand / width, resistance / width, "kN·m/m")
+    return per_strip(section, Result(clause, check, demand, resistance, "kN·m"))
 
 
 def _least_moment(case: Case[Options], found: Flexure) -> Term:
@@ -201,7 +187,7 @@ def _least_moment(case: Case[Options], found: Flexure) -> Term:
 @STANDARD.check("5.4.2", "7.2", "7.3.1", "7.3.2", states=STRENGTH)
 def check_flexure(case: Case[Options]) -> list[Result]:
     """7.3.2 (31): Mu ≤ φMn, at the factored axial force."""
-    if not isinstance(case.section.parts[0].material, Concrete):
+    if not is_concrete_member(case.section):
         return []
     found, column, section = case.once(flexure), case.once(slenderness.column), case.section
     Mu, N, least = abs(column.M), _axial(case), _least_moment(case, found)

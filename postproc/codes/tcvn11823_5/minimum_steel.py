@@ -13,7 +13,7 @@ from ..terms import Term, given, minimum, where
 from . import STANDARD
 from .flexure import flexure, moments
 from .options import Options
-from .scope import in_scope, modulus_of_rupture
+from .scope import in_scope, is_concrete_member, modulus_of_rupture
 from .service import Face, faces, prestress_at
 from .steel import Steel
 from .strength import strain_limits
@@ -55,7 +55,7 @@ def _cracking_moment(case: Case[Options], face: Face, steel: Steel) -> Term:
 def check_minimum_steel(case: Case[Options]) -> Iterator[Result]:
     """7.3.3: Mr ≥ min(1.33 Mu, Mcr), unless the section is compression-controlled."""
     section, M = case.section, case.demands.M
-    if not isinstance(section.parts[0].material, Concrete) or not M.any():
+    if not is_concrete_member(section) or not M.any():
         return
     found = case.once(flexure)
     Mcr = where(M >= 0, *(_cracking_moment(case, face, found.steel) for face in faces(section)))
@@ -65,6 +65,7 @@ def check_minimum_steel(case: Case[Options]) -> Iterator[Result]:
         moments(section, "7.3.3", "minimum-steel", required, found.Mr)
         .not_required((found.eps_t <= strain_limits(section)[0]) & has_tension_steel, "compression-controlled")
         .not_checked(np.isinf(Mcr.value) & (required > found.Mr), "the standard gives no Mcr for a face of UHPC")
+        .outside_scope((found.steel.dt == 0) & (case.demands.N < 0), "the standard does not cover plain concrete")
         .noting(required < Mcr, "1.33 Mu governs")
         .only((M != 0) & ~found.overloaded)
     )

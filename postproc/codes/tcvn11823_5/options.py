@@ -9,7 +9,22 @@ from opsbridge.materials.units import Number
 
 from .shear_catalogue import ShearOptions
 
-Environment = Literal["salt-water", "earth", "coastal", "abraded-deck", "exterior", "interior", "slab-soffit"]
+Environment = Literal[
+    "salt-water",
+    "earth",
+    "coastal",
+    "abraded-deck",
+    "exterior",
+    "interior",
+    "slab-soffit",
+    "form-panel",
+    "pile",
+    "pile-corrosive",
+    "pile-tremie",
+    "culvert-driven-on",
+    "culvert-shallow",
+    "culvert",
+]
 Splice = Literal["grouted-sleeve", "coupler", "butt-weld", "other"]
 
 
@@ -25,6 +40,7 @@ class Options(ShearOptions):
     exposure_class: Literal[1, 2] | None = Field(None, description="2 for slabs and decks, else 1")
     corrosion: Literal["moderate", "severe"] = "moderate"
     reinforced_over_piers: bool = Field(False, description="girder tops are designed as reinforced concrete (14.1.4.6)")
+    pile_handling: bool = Field(False, description="transfer and construction demands are those of handling a pile")
     other_loads: bool = Field(False, description='construction demands include the "other loads" of Table 14')
     deflection_limit: Annotated[Number, within(100, 5000)] | None = Field(
         None, description="span over deflection; 1000 if segmental, else 800"

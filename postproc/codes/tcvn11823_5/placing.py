@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import shapely
 
-from opsbridge.materials import Concrete
 from opsbridge.materials.law import Array
 from opsbridge.models.section import Bar, Rows, Section, Tendon
 from opsbridge.postproc import mechanics
@@ -17,16 +16,34 @@ from ..standard import Case
 from ..terms import Term, given, maximum, minimum, where
 from . import STANDARD
 from .options import Options
+from .scope import is_concrete_member
 from .service import host
 from .steel import Worst
 from .tables import each_place
+from .tendon_stress import at_anchor
+from .tube import runs
 
-_COVER = {"salt-water": 100, "earth": 75, "coastal": 75, "abraded-deck": 60, "exterior": 50, "interior": 40}
+_COVER = {
+    "salt-water": 100,
+    "earth": 75,
+    "coastal": 75,
+    "abraded-deck": 60,
+    "exterior": 50,
+    "interior": 40,
+    "slab-soffit": 25,
+    "form-panel": 20,
+    "pile": 50,
+    "pile-corrosive": 75,
+    "pile-tremie": 75,
+    "culvert-driven-on": 60,
+    "culvert-shallow": 50,
+    "culvert": 25,
+}
 _Comparisons = list[tuple[Term, Term, Any]]
 
 
 def _worst(case: Case[Options], clause: str, check: str, found: _Comparisons, unit: str = "mm") -> Iterator[Result]:
-    if found and isinstance(case.section.parts[0].material, Concrete):
+    if found and is_concrete_member(case.section):
         worst = Worst.of(found, len(case.demands))
         yield Result(clause, check, worst.demand, worst.resistance, unit).only(worst.any & each_place(case.demands))
 
@@ -54,7 +71,9 @@ def check_ducts(case: Case[Options]) -> Iterator[Result]:
     radii, areas, sizes = [], [], []
     for tendon in (t for t in section.tendons if t.bond in ("grouted", "unbonded")):
         present = np.asarray(tendon.area) > 0
-        least = given("R min", 9000 if options.plastic_ducts else np.where(demands.to_end == 0, 3600, 6000), "mm")
+        least = given(
+            "R min", 9000 if options.plastic_ducts else np.where(at_anchor(tendon, demands), 3600, 6000), "mm"
+        )
         radii.append((least, given("R", tendon.radius, "mm"), present & np.isfinite(tendon.radius)))
         if options.detailing or not np.isnan(tendon.duct):
             duct = given("duct", tendon.duct, "mm", "duct of each tendon")
@@ -73,8 +92,8 @@ def check_ducts(case: Case[Options]) -> Iterator[Result]:
 
 def required_cover(options: Options, diameter: float) -> Term:
     """12.3, mm, for main steel. An unknown water-cement ratio counts as a high one."""
-    table: float = _COVER.get(options.environment or "", 25)
-    table = np.nan if options.environment is None else max(table, 50) if diameter > 36 else table
+    table = _COVER[options.environment] if options.environment else np.nan
+    table = 50 if diameter > 36 and table < 50 else table
     ratio = options.water_cement or 0.5
     factor = given("w/c factor", 0.8 if ratio <= 0.4 else 1.2 if ratio >= 0.5 else 1.0, source="water_cement")
     return maximum(given("Table 13", table, "mm", "environment") * factor, 25).named("cover required", "mm")
@@ -138,13 +157,7 @@ def check_spacing(case: Case[Options]) -> Iterator[Result]:
         girder = mechanics.at_stage(section, section.parts[0].stage)
         heights = np.linspace(girder.bottom + girder.depth / 4, girder.top - girder.depth / 4, 41)
         ducted = any(tendon.bond in ("grouted", "unbonded") for tendon in section.tendons)
-        web = given("web", min(_least_run(mechanics.outline(girder), z) for z in heights), "mm")
+        web = given("web", min(min(runs(girder, z)) for z in heights), "mm")
         yield from _worst(
             case, "14.1.2.1", "web-thickness", [(where(ducted, 165, 125).named("least", "mm"), web, True)]
         )
-
-
-def _least_run(concrete: Any, z: float) -> float:
-    left, _, right, _ = concrete.bounds
-    cut = shapely.line_merge(concrete.intersection(shapely.LineString([(left, z), (right, z)])))
-    return float(shapely.length(shapely.get_parts(cut)).min(initial=np.inf))

@@ -55,6 +55,23 @@ def check_shrinkage_steel(table: ShrinkageSteel, around: Surroundings[Options]) 
     yield Result("10.8", "bar-spacing", s, widest, "mm")
 
 
+class ShrinkageTendons(Detail):
+    thickness: Size
+    area: Area = Field(description="of one tendon")
+    fpe: Strength
+    spacing: Size
+    bars_between: bool = Field(False, description="bonded bars spread the force between the tendons")
+
+
+@STANDARD.detail("shrinkage-tendons", ShrinkageTendons, "10.8")
+def check_shrinkage_tendons(table: ShrinkageTendons, _: Surroundings[Options]) -> Iterator[Result]:
+    """10.8: tendons in place of the bars for shrinkage and temperature."""
+    s, force = given("s", table.spacing, "mm"), given("Aps", table.area, "mm²") * given("fpe", table.fpe, "MPa")
+    stress = (force / (s * given("h", table.thickness, "mm"))).named("mean compression", "MPa")
+    yield Result("10.8", "shrinkage-steel", given("required", 0.75, "MPa"), stress, "MPa")
+    yield Result("10.8", "bar-spacing", s, given("s max", 1800 if table.bars_between else 1400, "mm"), "mm")
+
+
 class TensionFlange(Detail):
     width: Size = Field(description="effective")
     thickness: Size
@@ -80,6 +97,7 @@ class Thickness(Detail):
     prestressed: bool = False
     web_tendons: Literal[0, 1, 2] = Field(0, description="in how many directions the web is post-tensioned")
     transverse_tendons: bool = False
+    ribbed_web: bool = False
     overhang: Size | None = Field(None, description="from the centre of the web")
     web_spacing: _Span | None = None
 
@@ -106,7 +124,7 @@ def check_thickness(table: Thickness, _: Surroundings[Options]) -> Iterator[Resu
             "14.2.3.10",
             {
                 "top": maximum(span / 30, 225 if table.transverse_tendons else 200),
-                "web": (200, 300, 375)[table.web_tendons],
+                "web": (175 if table.ribbed_web else 200, 300, 375)[table.web_tendons],
                 "bottom": span / 30,
             },
         ),

@@ -11,6 +11,16 @@ from .options import Options
 _RUPTURE = {"normal": 0.63, "sand-lightweight": 0.52, "all-lightweight": 0.45}
 
 
+def is_concrete_member(section: Section) -> bool:
+    """The first part's standard makes the checks of the whole section."""
+    return isinstance(section.parts[0].material, Concrete)
+
+
+def allows_high_strength(options: Options) -> bool:
+    """4.3.3: bars above 520 MPa."""
+    return options.high_strength_bars and options.seismic_zone in (None, 1)
+
+
 def modulus_of_rupture(concrete: Concrete) -> Term:
     """4.2.6, MPa."""
     return (_RUPTURE[concrete.weight_class] * sqrt(given("f'c", concrete.fc, "MPa"))).named("fr", "MPa")
@@ -31,7 +41,7 @@ def section_in_scope(
         if isinstance(part.material, Concrete):
             prestressed_or_deck = section.tendons or part.stage > 0 or options.deck
             result = concrete_in_scope(result, part.material, fc_max, 28 if prestressed_or_deck else 16)
-    allowed = options.high_strength_bars and getattr(options, "seismic_zone", None) in (None, 1)
+    allowed = allows_high_strength(options)
     fy, limit = max((bar.material.fy for bar in section.bars), default=0), fy_max if allowed else min(fy_max, 520)
     if fy > limit:
         cure = "; in seismic zone 1, set high_strength_bars" if fy <= fy_max else ""

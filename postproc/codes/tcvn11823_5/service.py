@@ -150,6 +150,7 @@ class SteelStresses:
     bars: Array
     tendons: Array
     beyond_decompression: Array  # of each bar: Es times the strain of the concrete beside it
+    as_if_bonded: Array  # of each tendon, up to a constant: Ep times the strain of the section at it
     overloaded: NDArray[np.bool_]  # cracked, the section finds no equilibrium
 
 
@@ -163,7 +164,8 @@ def _stresses(state: mechanics.State) -> SteelStresses:
     section, count = state.section, len(state.M)
     beside = (bar.material.Es * state.strain(host(section, bar), bar.y, bar.z) for bar in section.bars)
     bars, tendons = (columns(map(state.stress, steel), count) for steel in (section.bars, section.tendons))
-    return SteelStresses(bars, tendons, columns(beside, count), state.overloaded)
+    following = (t.material.Ep * state.strain(section.parts[0], t.y, t.z) for t in section.tendons)
+    return SteelStresses(bars, tendons, columns(beside, count), columns(following, count), state.overloaded)
 
 
 def _with_ratio(section: Section, times: int) -> Section:

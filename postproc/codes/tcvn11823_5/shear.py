@@ -13,7 +13,7 @@ from ..standard import Case
 from ..terms import Term, clip, cot, given, maximum, minimum, sin, sqrt, term, where
 from .chords import Chords, chords, web_width
 from .options import Options
-from .scope import in_scope
+from .scope import allows_high_strength, in_scope
 from .shear_procedures import PROCEDURES, Limits, Loading
 from .slenderness import is_column, is_wall_pier
 from .tube import tube
@@ -32,7 +32,7 @@ class Shear:
     root: Term  # √f'c, as corrected and limited
     bv: Term
     dv: Term
-    Vu: Term  # |V|
+    Vu: Term  # |V|, and what inclined chords add to it
     vu: Term  # with torsion, where it counts
     beta: Term
     theta: Term  # in degrees
@@ -53,13 +53,13 @@ class Shear:
     def de(self) -> Term:
         return self.chords.de
 
-    def bounded(self, result: Result, case: Case[Options]) -> Result:
-        """`result`, outside scope wherever this model is, and with no failure that only an assumed tube causes."""
+    def bounded(self, result: Result, case: Case[Options], rows: Term | bool = True) -> Result:
+        """`result`, outside scope in those `rows` where this model is, and with no failure due to an assumed tube."""
         if self.twisted.true.any() and case.once(tube).web_only and result.check != "minimum-stirrups":
             doubtful = self.twisted & (result.demand > result.resistance) & bool(case.section.stirrups)
             result = result.not_checked(doubtful, "missing: Ao and ph; a hoop in the web alone is too small")
         for condition, reason in self.limits:
-            result = result.outside_scope(condition, reason)
+            result = result.outside_scope(condition & rows, reason)
         return in_scope(result, case, 70 if self.segmental else 105)
 
 
@@ -85,9 +85,24 @@ def _stirrups(case: Case[Options], twisted: Term) -> tuple[Term, Term]:
         return given("Av/s", 0.0, "mm²/mm", "no stirrups"), given("fy", 400.0, "MPa", "no stirrups; CB400-V")
     steel, options = stirrups.material, case.options
     fy = stirrup_yield(steel.fy, steel.Es)
-    if options.high_strength_bars and options.seismic_zone in (None, 1):
+    if allows_high_strength(options):
         fy = where(twisted, fy, stirrup_yield(steel.fy, high_strength=True))
     return (given("Av", stirrups.area, "mm²") / given("s", stirrups.spacing, "mm")).named("Av/s", "mm²/mm"), fy
+
+
+def web_tendon_force(options: Options) -> Term:
+    """8.2.8: the strength of prestressed stirrups for each mm of length, N/mm."""
+    if not (tendons := options.web_tendons):
+        return term(0.0)
+    stress = minimum(given("fpe,web", tendons.fpe, "MPa") + 420, given("fpy,web", tendons.fpy, "MPa"))
+    return given("Apv", tendons.area, "mm²") * stress.named("fy,web", "MPa") / given("sp", tendons.spacing, "mm")
+
+
+def _with_web_tendons(Vs: Term, options: Options, run: Term) -> Term:
+    """8.3.3: each kind of web steel adds its own Vs. `run` is dv·cotθ."""
+    if not options.web_tendons:
+        return Vs
+    return (Vs + (web_tendon_force(options) * run).named("Vs,tendons", "N", "75")).named("Vs,all", "N")
 
 
 def least_stirrups(root: Term, bv: Term, fy: Term) -> Term:
@@ -96,10 +111,11 @@ def least_stirrups(root: Term, bv: Term, fy: Term) -> Term:
 
 
 def _cracking_torque(case: Case[Options], bv: Term) -> Term:
-    """8.2.1 (61), (62), N·mm, in the weakest concrete. Axial tension takes from fpc; compression adds nothing."""
+    """8.2.1 (61), (62), N·mm. Axial tension takes from fpc; compression adds nothing."""
     shape, demands = case.once(tube), case.demands
     concretes = [part.material for part in case.section.parts if isinstance(part.material, Concrete)]
-    ft = (0.328 * root_fc(min(concretes, key=lambda concrete: concrete.fc), case.options)).named("ft", "MPa")
+    concrete = min(concretes, key=lambda concrete: concrete.fc) if shape.box else web_concrete(case.section)
+    ft = (0.328 * root_fc(concrete, case.options)).named("ft", "MPa", errata="P37" if len(set(concretes)) > 1 else ())
     fpc = case.once(precompression)
     if (demands.N > 0).any():
         fpc = fpc - maximum(given("Nu", demands.N, "N"), 0.0) / given(
@@ -146,7 +162,7 @@ def _sectional(case: Case[Options]) -> Shear:
     section, demands, options = case.section, case.demands, case.options
     found, concrete, phi = case.once(chords), web_concrete(section), section_phi(case)
     bv, dv, root = found.bv, found.dv, root_fc(concrete, options)
-    Vu, Tu = given("Vu", abs(demands.V), "N"), given("Tu", abs(demands.T), "N·mm")
+    Vu, Tu = found.Vu, given("Tu", abs(demands.T), "N·mm")
     Tcr, twisted, equivalent = _NONE, term(0.0), Vu
     if demands.T.any():
         Tcr = _cracking_torque(case, bv)
@@ -163,6 +179,7 @@ def _sectional(case: Case[Options]) -> Shear:
         alpha, upright = given("α", stirrups.angle, "rad"), math.isclose(stirrups.angle, math.pi / 2)
         crossing = share.cot_theta if upright else (share.cot_theta + cot(alpha)) * sin(alpha)
         Vs = (Av_s * fy * dv * crossing).named("Vs", "N", "75")
+    Vs = _with_web_tendons(Vs, options, dv * share.cot_theta)
     if options.bent_bars and section.bars:
         force = given("Av,bent", options.bent_bars, "mm²") * stirrup_yield(min(bar.material.fy for bar in section.bars))
         bent = minimum(force * sin(given("α,bent", options.bent_angle, "rad")), 0.25 * root * bv * dv)
@@ -225,7 +242,7 @@ def _segmental(case: Case[Options]) -> Shear:
     dv = maximum(0.8 * given("h", section.depth, "mm"), found.dp).named("dv", "mm")
     bv = web_width(case, found.sign, np.maximum(found.de.value, dv.value), dv.value, grouted_share=0.5)
     K, be = _stress_variable(case, root), _flow_width(case)
-    Vu, Tu = given("Vu", abs(demands.V), "N"), given("Tu", abs(demands.T), "N·mm")
+    Vu, Tu = found.Vu, given("Tu", abs(demands.T), "N·mm")
     Tcr = (0.166 * K * root * 2 * shape.Ao * be).named("Tcr", "N·mm", "106")
     twisted = (Tu > 0) & (Tu > phi * Tcr / 3)
     if options.compatibility_torsion:
@@ -235,6 +252,7 @@ def _segmental(case: Case[Options]) -> Shear:
     vu = (net / (bv * dv) + where(twisted, Tu / (2 * shape.Ao * be), 0.0)).named("vu", "MPa", "116")
     Av_s, fy = _stirrups(case, twisted)
     Vc, Vs = (0.166 * K * root * bv * dv).named("Vc", "N", "114"), (Av_s * fy * dv).named("Vs", "N", "115")
+    Vs = _with_web_tendons(Vs, options, dv)
     crushing = (root * bv * dv).named("Vn,max", "N", "113")
     Vr = (phi * minimum(Vc + Vs, crushing).named("Vn", "N", "112, 113") + Vp).named("Vr", "N")
     inclined = bool(section.stirrups and not math.isclose(section.stirrups.angle, math.pi / 2))

@@ -10,9 +10,11 @@ from opsbridge.materials.schema import Problem, Spec, within
 from opsbridge.materials.units import ANGLE, LENGTH, STRESS, Angle, Area, Count, Length, Number, Size, Stress
 
 from ..standard import Clause, Erratum
+from .clauses import rule
 
 Surface = Literal["slab-on-rough-girder", "monolithic", "rough", "smooth", "steel"]
 Yield = Annotated[Stress, within(150, 1000, STRESS)]
+_Slope = Annotated[Angle, within(-30, 30, ANGLE)]
 _Share = Annotated[Number, within(0, 1)]
 _LengthFactor = Annotated[Number, within(0.5, 10)]
 
@@ -23,6 +25,19 @@ class Grid(Spec):
     area: Area
     spacing: Annotated[Length, within(20, 5000, LENGTH)]
     fy: Yield
+
+
+class WebTendons(Spec):
+    """Upright prestressed stirrups. `area` is that of one set, all webs together."""
+
+    area: Area
+    spacing: Annotated[Length, within(20, 5000, LENGTH)]
+    fpe: Annotated[Stress, within(100, 2000, STRESS)]
+    fpy: Annotated[Stress, within(400, 2200, STRESS)]
+
+    def problems(self) -> Iterator[Problem]:
+        if self.fpe > self.fpy:
+            yield ("fpe",), "is above `fpy`; give the stress after losses"
 
 
 class ShearOptions(Spec):
@@ -40,12 +55,16 @@ class ShearOptions(Spec):
     bearing_length: Annotated[Length, within(0, 5000, LENGTH)] = Field(0.0, description="along the span")
     bar_anchorage: _Share | None = Field(None, description="share of fy that bars develop at a simple end's bearing")
     cross_legs: Count | None = Field(None, description="stirrup legs along y; 2 if the stirrups are closed")
+    web_tendons: WebTendons | None = None
+    soffit_slope: _Slope = Field(0.0, description="of a haunch, signed as a tendon's slope")
+    top_slope: _Slope = 0.0
 
     Ao: Area | None = Field(None, description="inside the path of the shear flow")
     ph: Size | None = Field(None, description="centre line of the closed stirrups")
     compatibility_torsion: bool = Field(False, description="segmental boxes: the forces allow for Tu falling to φTcr")
     tendons_cross_web: bool = Field(False, description="segmental boxes: inclined tendons meet 8.6.2 and may help")
     web_prestress: Annotated[Stress, within(0, 30, STRESS)] = Field(0.0, description="vertical compression, for 8.5")
+    anchor_tension: Annotated[Stress, within(0, 30, STRESS)] = Field(0.0, description="along the web, for 8.5")
 
     interface_surface: Surface | None = None
     interface_width: Size | None = Field(None, description="bvi; else the width over which the pours touch")
@@ -57,6 +76,7 @@ class ShearOptions(Spec):
     Kz: _LengthFactor | None = Field(None, description="for Mz; else K")
     beta_d: _Share | None = Field(None, description="factored permanent moment over factored total moment")
     biaxial_method: Literal["auto", "strain-compatibility"] = "auto"
+    wall_method: Literal["approximate", "refined"] = Field("approximate", description="for slender walls, 7.4.7.2")
     reduced_area: Area | None = Field(None, description="the reduced effective area of 7.4.2")
     compression_bars: bool = Field(False, description="a beam relies on its compression bars, so 10.7 asks for ties")
     seismic_zone: Literal[1, 2, 3] | None = None
@@ -85,12 +105,12 @@ CLAUSES = (
     Clause("7.4.4", "Axial resistance"),
     Clause("7.4.5", "Bending about two axes"),
     Clause("7.4.6", "Spirals"),
-    Clause("7.4.7", "Hollow rectangular columns", reason="by φw; the refined method of 7.4.7.2.2 is not offered"),
+    Clause("7.4.7", "Hollow rectangular columns"),
     Clause("7.5", "Bearing"),
     Clause("7.6", "Tension members"),
     Clause("8.1.1–8.1.4", "Choice of the shear model"),
     Clause("8.1.5", "Webs of curved boxes", reason="it gives no formula"),
-    Clause("8.2", "Torsion threshold, limits of stirrups, bv and dv", reason="prestressed stirrups are not offered"),
+    Clause("8.2", "Torsion threshold, limits of stirrups, bv and dv", reason="prestressed stirrups must be upright"),
     Clause("8.3.1", "The sectional model, and shear in two directions"),
     Clause("8.3.2", "Sections near supports"),
     Clause("8.3.3", "Shear resistance"),
@@ -100,14 +120,16 @@ CLAUSES = (
     Clause("8.3.5", "Longitudinal steel for shear"),
     Clause("8.3.6", "Shear with torsion"),
     Clause("8.4", "Interface shear"),
-    Clause("8.5", "Principal tension in segmental webs", reason="local tension from anchors is not added"),
+    Clause(
+        "8.5", "Principal tension in segmental webs", reason="local tension from anchors is an input, `anchor_tension`"
+    ),
     Clause("8.6", "Shear and torsion in segmental boxes", reason="the corner bars of 8.6.6 need drawings"),
     Clause("10.4.3", "Curved tendons"),
     Clause("10.6", "Spirals and ties of columns", reason="cross-ties, bundles and splices need drawings"),
     Clause("10.7", "Ties round the compression bars of beams"),
     Clause("10.9.1–10.9.5", "Design of anchor zones", reason="it needs a local model; 10.9.6 uses its limits"),
     Clause("10.9.6", "Anchor zones: compression, bursting and edge tension"),
-    Clause("10.9.7", "Bearing under anchors", reason="the plate is taken as rigid; (165) is not checked"),
+    Clause("10.9.7", "Bearing under anchors", reason="special devices (10.9.7.3) are proved by test"),
     Clause("10.10", "Pretensioned end zones"),
     Clause("10.11", "Seismic zones"),
     Clause("10.11.4.1", "Seismic columns", reason="hooks and splices need drawings"),
@@ -117,10 +139,6 @@ CLAUSES = (
     Clause("10.12", "Bars of hollow piers", reason="cross-ties, splices and corner hoops need drawings"),
     Clause("13.3.6", "Shear and punching in slabs and footings", reason="it has no rule for moment transfer"),
 )
-
-
-def _rule(name: str, where: str, text: str, option: str = "") -> Erratum:
-    return Erratum(name, where, "", text, option)
 
 
 ERRATA = (
@@ -154,11 +172,11 @@ ERRATA = (
     Erratum(
         "E24a", "8.3.5 (90), Tables 4 and 5", '0.5V; drop "cosθ"; Vu/f\'c; 44.33', "0.5Vs; cotθ from (89); vu/f'c; 44.3"
     ),
-    _rule("P21", "8.3.4.2", "fpo is fpe for an unbonded tendon or one below 0.5fpu; unbonded tendons add no stiffness"),
-    _rule("P22", "8.2.9", "a duct with no diameter is taken to have 2.5 times the area of its steel", "tendons.duct"),
-    _rule("P23", "8.3.5 (91)", "bars are taken as fully anchored at a simple end's bearing", "bar_anchorage"),
-    _rule("P24", "8.3.4.3 (87)", "Mcre deducts the stress of all permanent load, and Vi and Mmax are what exceeds it"),
-    _rule(
+    rule("P21", "8.3.4.2", "fpo is fpe for an unbonded tendon or one below 0.5fpu; unbonded tendons add no stiffness"),
+    rule("P22", "8.2.9", "a duct with no diameter is taken to have 2.5 times the area of its steel", "tendons.duct"),
+    rule("P23", "8.3.5 (91)", "bars are taken as fully anchored at a simple end's bearing", "bar_anchorage"),
+    rule("P24", "8.3.4.3 (87)", "Mcre deducts the stress of all permanent load, and Vi and Mmax are what exceeds it"),
+    rule(
         "P25",
         "8.2.1, 8.3.6, 8.6",
         "Ao is 0.85 of the area inside a solid section's hoops, which in a flanged section enclose the web alone. In "
@@ -166,15 +184,31 @@ ERRATA = (
         "thinnest wall, and each half of the depth holds Aℓ/2",
         "Ao, ph",
     ),
-    _rule("P26", "8.3.1", "shears in two directions combine as √[(V/Vr)² + (Vy/Vry)²] ≤ 1"),
-    _rule("P27", "8.4.2 (101)", "in hogging, or where the later pour is not a slab on top, dv is that of 8.2.9"),
-    _rule(
+    rule("P26", "8.3.1", "shears in two directions combine as √[(V/Vr)² + (Vy/Vry)²] ≤ 1"),
+    rule("P27", "8.4.2 (101)", "in hogging, or where the later pour is not a slab on top, dv is that of 8.2.9"),
+    rule(
         "P28",
         "7.4.3",
         "the magnifier of Part 4 is AASHTO's, Cm/(1 − Pu/0.75Pe), on the whole moment of this column alone. "
         "Unless given, K is 2.1 if unbraced, and βd is 1.5·M_permanent/M or 1",
         "K, beta_d",
     ),
-    _rule("P29", "7.4.6, 10.11.4.1.4", "with no cover given, hoops lie against the outermost bars", "stirrups.cover"),
-    _rule("P30", "10.4.3.1.3", "the cover's end moment and the web's moment add their stresses, against fr at f'ci"),
+    rule("P29", "7.4.6, 10.11.4.1.4", "with no cover given, hoops lie against the outermost bars", "stirrups.cover"),
+    rule("P30", "10.4.3.1.3", "the cover's end moment and the web's moment add their stresses, against fr at f'ci"),
+    rule("P31", "8.3.4.2", "a sideways moment cracks the web too: |Mu| in (80) to (84) is √[M² + (Mz·h/b)²]"),
+    rule(
+        "P32",
+        "8.3.5",
+        "a moment that stretches a half with no steel by under 0.1fr leaves the tension chord in the other half",
+    ),
+    rule("P33", "8.3.6.3", "the compression half of a solid section holds its share of the torsion, less |Mu|/dv"),
+    rule("P34", "7.4.2", "the reduced area is the same section, steel and all, drawn to a smaller scale"),
+    rule(
+        "P35",
+        "7.4.7.2.2",
+        "a wall buckles as a long plate, at 4π²Et/[12(1 − 0.2²)λw²], with its bars smeared through its thickness",
+        "wall_method",
+    ),
+    rule("P36", "10.9.7.2 (165)", "fb is the greater of the plate's bending stress and the pressure under it"),
+    rule("P37", "8.2.1 (61)", "f'c is the web's, where fpc is taken; in a box it is that of the weakest concrete"),
 )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,9 +14,11 @@ from ..standard import STRENGTH, Case
 from ..terms import Term, given, maximum, minimum, sqrt, term, where
 from . import STANDARD
 from .options import Options
+from .scope import is_concrete_member
 from .shear import Shear, in_hinge_region, least_stirrups, shear
+from .tables import per_strip
 from .tube import tube
-from .web import is_concrete_member, turned, web_concrete
+from .web import turned, web_concrete
 
 _PROCEDURES = {
     "general": "general procedure (a)",
@@ -28,15 +31,12 @@ _INSIDE = "inside the critical section, where 8.3.2 takes its verdict"
 
 def forces(section: Section, clause: str, check: str, demand: Term, resistance: Term) -> Result:
     """A comparison of two forces in N, which a slab strip reports per metre."""
-    if section.kind != "slab":
-        return Result(clause, check, demand, resistance, "kN")
-    left, _, right, _ = mechanics.outline(section).bounds
-    width = given("strip width", right - left, "mm")
-    return Result(clause, check, demand / width, resistance / width, "kN/m")
+    return per_strip(section, Result(clause, check, demand, resistance, "kN"))
 
 
 def is_sheared(case: Case[Options]) -> bool:
-    return is_concrete_member(case.section) and bool(case.demands.V.any() or case.demands.T.any())
+    haunched = case.options.soffit_slope or case.options.top_slope
+    return is_concrete_member(case.section) and bool(case.demands.V.any() or case.demands.T.any() or haunched)
 
 
 def shear_result(case: Case[Options]) -> Result:
@@ -53,13 +53,15 @@ def shear_result(case: Case[Options]) -> Result:
         .noting(options.shear_method == "general" and options.shear_strain == "as-printed", "(80) as printed")
         .noting(found.Vc + found.Vs > found.crushing, "web crushing governs")
         .noting(Vp < 0, "the tendons' slope adds to the shear")
+        .noting(found.Vu > abs(demands.V), "an inclined chord adds to the shear")
+        .noting((found.chords.sign * demands.M < -1e3) & (demands.at_simple_end == 0), "a slight moment (P32)")
         .noting(not case.section.stirrups, "no stirrups")
         .noting("P22" in found.bv.errata, "a duct's diameter is assumed")
     )
     if in_hinge_region(case):
         guessed = np.isnan(demands.N_least) & (demands.N < 0)
         result = result.not_checked((found.Vu > found.Vr) & guessed, "missing: N_least; without it Vc is taken as 0")
-    return found.bounded(result, case).only(demands.V != 0)
+    return found.bounded(result, case).only(found.Vu > 0)
 
 
 @STANDARD.check("8.1.1–8.1.4", "8.2", "8.3.2", "8.3.3", "8.3.4.1", "8.3.4.2", "8.3.4.3", "8.6", states=STRENGTH)
@@ -92,9 +94,12 @@ def _near_supports(case: Case[Options], found: Shear) -> Iterator[Result]:
 
 @STANDARD.check("8.2", "8.6", states=STRENGTH)
 def check_stirrups(case: Case[Options]) -> Iterator[Result]:
+    if is_sheared(case):
+        yield from _stirrup_limits(case)
+
+
+def _stirrup_limits(case: Case[Options], needed_anyway: Term | bool = False) -> Iterator[Result]:
     """8.2.4, 8.2.5 (66), (67), 8.2.7 (68), (69) and 8.6.6 (117), (118)."""
-    if not is_sheared(case):
-        return
     found, section = case.once(shear), case.section
     loaded = (found.Vu > 0) | found.twisted
     exempt = section.kind == "slab" or case.options.footing
@@ -110,7 +115,7 @@ def check_stirrups(case: Case[Options]) -> Iterator[Result]:
     else:
         share = 1.0 if exempt else 0.5
         reverse = found.chords.Vp - found.Vu > share * found.phi * found.Vc
-        needed = (found.Vu > share * found.phi * (found.Vc + found.Vp)) | reverse | found.twisted
+        needed = (found.Vu > share * found.phi * (found.Vc + found.Vp)) | reverse | found.twisted | needed_anyway
         least = least_stirrups(found.root, found.bv, found.fy)
         low, caps, eq = found.vu < 0.125 * given("f'c", web_concrete(section).fc, "MPa"), (600.0, 300.0), "68, 69"
     unneeded = "the concrete alone is enough (8.2.4)"
@@ -118,16 +123,28 @@ def check_stirrups(case: Case[Options]) -> Iterator[Result]:
         result = Result("8.2.5", "minimum-stirrups", least, found.Av_s, "mm²/m").not_required(~needed, unneeded)
         result = result.noting(not section.stirrups, "no stirrups")
         yield found.bounded(result, case).only(loaded)
-    if section.stirrups:
+    if spacings := [steel.spacing for steel in (section.stirrups, case.options.web_tendons) if steel]:
         greatest = where(low, minimum(0.8 * found.dv, caps[0]), minimum(0.4 * found.dv, caps[1]))
         if found.segmental:
             hoops = minimum(given("least side", case.once(tube).least_side, "mm") / 2, 300.0)
             greatest = where(found.twisted, minimum(greatest, hoops), greatest)
-        spacing = given("s", section.stirrups.spacing, "mm")
+        spacing = given("s", max(spacings), "mm")
         result = Result(
             "8.6.6" if found.segmental else "8.2.7", "stirrup-spacing", spacing, greatest.named("smax", "mm", eq), "mm"
         )
         yield found.bounded(result.not_required(~needed, unneeded), case).only(loaded)
+
+
+def chord_twist(case: Case[Options]) -> Term:
+    """The torsion term of (93), N."""
+    found, shape = case.once(shear), case.once(tube)
+    return 0.45 * shape.ph * found.Tu / (2 * shape.Ao * found.phi)
+
+
+def axial_share(case: Case[Options]) -> Term:
+    """The axial term of (90) and (93), N."""
+    Nu = given("Nu", case.demands.N, "N")
+    return 0.5 * Nu / where(Nu > 0, case.once(shear).chords.phi_t, given("φc", 0.75, source="5.4.2"))
 
 
 def chord_demand(case: Case[Options], extra_Vs: Term | None = None) -> Term:
@@ -136,9 +153,7 @@ def chord_demand(case: Case[Options], extra_Vs: Term | None = None) -> Term:
     chords, phi = found.chords, found.phi
     Vs = minimum(found.Vs if extra_Vs is None else found.Vs + extra_Vs, found.Vu / phi).named("Vs,used", "N")
     diagonal = maximum(abs(found.Vu / phi - chords.Vp) - 0.5 * Vs, 0.0)
-    Nu = given("Nu", demands.N, "N")
-    axial = 0.5 * Nu / where(Nu > 0, chords.phi_t, given("φc", 0.75, source="5.4.2"))
-    Mu = given("|Mu|", abs(demands.M), "N·mm")
+    axial, Mu = axial_share(case), chords.Mu
     bending = Mu / (found.dv * chords.phi_f)
     general = (bending + axial + diagonal * found.cot_theta).named("T", "N", "90", "E24a")
     peak = chords.sign * demands.M_peak
@@ -147,8 +162,8 @@ def chord_demand(case: Case[Options], extra_Vs: Term | None = None) -> Term:
         general = where(capped, minimum(general, alone.named("T,peak", "N")), general)
     at_end = (diagonal * found.cot_theta + maximum(axial, 0.0)).named("T", "N", "91")
     demand = where(chords.at_end, at_end, general)
-    if demands.T.any() and not (shape := case.once(tube)).box:
-        twist = 0.45 * shape.ph * found.Tu / (2 * shape.Ao * phi)
+    if demands.T.any() and not case.once(tube).box:
+        twist = chord_twist(case)
         both = where(chords.at_end, 0.0, bending) + axial + found.cot_theta * sqrt(diagonal**2 + twist**2)
         demand = where(found.twisted, both.named("T", "N", "93"), demand)
     return demand
@@ -190,4 +205,15 @@ def check_lateral_shear(case: Case[Options]) -> Iterator[Result]:
     lateral = given("Vuy", abs(demands.Vy), "N") / maximum(Vry, 0.0)
     vertical = where(upright.Vu > 0, upright.Vu / maximum(upright.Vr, 0.0), 0.0)
     result = Result("8.3.1", "biaxial-shear", sqrt(vertical**2 + lateral**2).named("ratio", errata="P26"), term(1.0))
-    yield across.bounded(result, side).only(demands.Vy != 0)
+    yield _along_y(across.bounded(result, side), case)
+
+    cracking = [(s.Vu / maximum(0.5 * s.phi * (s.Vc + s.Vp), 1e-9)) ** 2 for s in (upright, across)]
+    for limit in (*_stirrup_limits(side, cracking[0] + cracking[1] > 1), longitudinal_result(side)):
+        yield _along_y(replace(limit, check=f"{limit.check}-across"), case)
+
+
+def _along_y(result: Result, case: Case[Options]) -> Result:
+    """`result` in the rows with Vy, and with no failure that legs along y could cure, where the input is silent."""
+    unsaid = bool(case.section.stirrups and not case.once(turned).section.stirrups)
+    reason = "missing: stirrups.closed or cross_legs; no legs along y are counted"
+    return result.not_checked((result.demand > result.resistance) & unsaid, reason).only(case.demands.Vy != 0)

@@ -10,11 +10,12 @@ from opsbridge.materials.law import Array
 from opsbridge.postproc import mechanics
 
 from ..standard import Case
-from ..terms import Operand, Term, atan, clip, cot, given, maximum, minimum, radians, term, where
+from ..terms import Operand, Term, atan, clip, cot, given, maximum, minimum, radians, sqrt, term, where
 from .chords import Chords
 from .options import Options
 from .scope import modulus_of_rupture
 from .shear_tables import TABLE_4, TABLE_5, look_up
+from .slenderness import column, sides
 from .web import face_parts, face_stress, precompression, root_fc, web_concrete
 
 Limits = tuple[tuple[Term, str], ...]  # where a procedure does not hold, and why
@@ -93,7 +94,11 @@ def _cracked_through(load: Loading, strain: Term) -> Term:
 
 
 def _chord_force(load: Loading, shear: Term, least_moment: Term) -> Term:
-    Mu = maximum(abs(given("Mu", load.case.demands.M, "N·mm")), least_moment).named("|Mu|", "N·mm")
+    Mu, Mz = load.chords.Mu, load.case.once(column).Mz
+    if Mz.value.any():
+        b, h = (given(name, side, "mm") for name, side in zip("bh", sides(load.case.section), strict=True))
+        Mu = where(abs(Mz) > 0, sqrt(Mu**2 + (Mz * h / b) ** 2).named("Mu,eq", "N·mm", errata="P31"), Mu)
+    Mu = maximum(Mu, least_moment).named("|Mu|", "N·mm")
     return Mu / load.chords.dv + 0.5 * load.Nu + shear - load.chords.decompression
 
 

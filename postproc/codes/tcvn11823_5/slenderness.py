@@ -9,13 +9,14 @@ import shapely
 from shapely import LineString
 
 from opsbridge.materials.law import Array
-from opsbridge.models.section import Section
+from opsbridge.models.section import Bar, Part, Section
 from opsbridge.postproc import mechanics
 
 from ..result import Result
 from ..standard import Case
 from ..terms import Term, clip, given, maximum, minimum, sqrt, term, where
 from .options import Options
+from .strength import CRUSHING_STRAIN, curve_laws
 
 _CANTILEVER = 2.1  # the design K of a free-standing pier
 _STIFFNESS_FACTOR = 0.75
@@ -44,6 +45,7 @@ class Column:
     unmeasured: Term  # a column in compression whose height is not given
     lambda_w: Term
     phi_w: Term
+    crushing: float  # the greatest usable strain of the concrete
     seismic: bool  # φ is 0.9 whatever the strain (10.11.4.1.2)
     phi: Term  # for axial compression, with φw
     ke: Term  # 0.85 with a spiral, 0.80 with ties
@@ -66,19 +68,22 @@ class Column:
         stands = (result.demand / delta > result.resistance).true  # fails on first-order forces too
         result = result.outside_scope(self.lambda_w > 35, "a wall's slenderness is over 35 (7.4.7.1)")
         result = result.not_checked(self.unmeasured & ~over, "missing: clear_height, for slenderness (7.4.3)")
+        relied: dict[str, Term] = {}
         for bending in (self.y, self.z):
             known = bending.slender & ~bending.beyond
             unstable = known & (self.Pu >= bending.buckling)
             for key, assumed in bending.assumed.items():
                 doubtful = assumed & (unstable | (known & over)) & ~stands
                 result = result.not_checked(doubtful, f"missing: {key}; the slender column fails with a safe value")
-                result = result.noting(assumed & known & ~unstable & magnified, f"a safe {key} is assumed")
+                relied[key] = relied.get(key, term(0.0)) | (assumed & known & ~unstable & magnified)
                 unstable = unstable & ~assumed
             reason = "needs second-order forces: it is slender and prestressed, or K·lu/r is 100 or more (7.4.3)"
             if "K" in bending.assumed:
                 reason += f"; K is not given and is taken as {_CANTILEVER}"
             result = result.not_checked(bending.beyond & ~over, reason)
             result = result.failed(unstable, "the column buckles: Pu is at least 0.75Pe (7.4.3)")
+        for key, rows in relied.items():
+            result = result.noting(rows, f"a safe {key} is assumed")
         return result
 
 
@@ -108,13 +113,17 @@ def column(case: Case[Options]) -> Column:
     y, z = (_bending(case, axis, Pu, rows) for axis in "yz")
 
     lambda_w = given("λw", wall_slenderness(section) if is_column(section) else 0.0, source="Xu/t of the worst wall")
-    phi_w = wall_factor(lambda_w) if lambda_w.value > 0 else term(1.0)
+    refined = options.wall_method == "refined" and lambda_w.value >= 15
+    crushing = buckling_strain(section, float(lambda_w.value)) if refined else CRUSHING_STRAIN
+    factored = lambda_w.value > 0 and not refined
+    phi_w = wall_factor(lambda_w) if factored else term(1.0)
     seismic = is_column(section) and demands.state == "extreme" and options.seismic_zone in (2, 3)
     phi = given("φ", 0.9 if seismic else 0.75, source="10.11.4.1.2" if seismic else "5.4.2")
-    spiral = section.stirrups is not None and section.stirrups.spiral
+    # Only a column's spiral is held to 7.4.6, which (44) relies on.
+    spiral = section.stirrups is not None and section.stirrups.spiral and is_column(section)
     ke = given("ke", 0.85 if spiral else 0.80, source="spiral, (44)" if spiral else "ties, (45)")
     unmeasured = first_order & (not measured)
-    return Column(y, z, Pu, unmeasured, lambda_w, phi_w, seismic, phi * phi_w if lambda_w.value > 0 else phi, ke)
+    return Column(y, z, Pu, unmeasured, lambda_w, phi_w, crushing, seismic, phi * phi_w if factored else phi, ke)
 
 
 def _bending(case: Case[Options], axis: str, Pu: Term, rows: Term) -> Bending:
@@ -172,6 +181,20 @@ def _sustained_share(options: Options, permanent: Array | float, total: Array) -
 def wall_factor(lambda_w: Term) -> Term:
     """7.4.7.2.3 (50)-(52): φw."""
     return clip(1 - 0.025 * (lambda_w - 15), 0.75, 1.0).named("φw", eq="50-52")
+
+
+def buckling_strain(section: Section, lambda_w: float) -> float:
+    """7.4.7.2.2: the shortening at which a wall, simply supported all round, buckles with its tangent moduli."""
+    strains, area = -np.linspace(0, CRUSHING_STRAIN, 3001)[1:], mechanics.outline(section).area
+    plate = 4 * math.pi**2 / (12 * (1 - 0.2**2) * lambda_w**2)
+
+    def margin(component: Part | Bar) -> Array:
+        law = curve_laws(component)
+        return plate * law.tangent(strains) + law.stress(strains)
+
+    bars = sum(margin(bar) * bar.area / area for bar in section.bars)
+    stable = np.all([margin(part) + bars > 0 for part in section.parts], axis=0)
+    return float(-strains[np.argmin(np.append(stable[1:], False))])
 
 
 def walls(section: Section) -> list[tuple[float, float]]:

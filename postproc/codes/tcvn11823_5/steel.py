@@ -1,7 +1,7 @@
 """Where a section's longitudinal steel lies, seen from its compression face."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 from shapely import affinity
 
+from opsbridge.materials import Concrete
 from opsbridge.materials.law import Array
 from opsbridge.models.section import Bar, Rows, Section, Tendon
 from opsbridge.postproc import mechanics
 
 from ..standard import Case
 from ..terms import Term, where
+from .strength import CRUSHING_STRAIN
 
 
 def columns(values: Iterable[Rows], count: int) -> Array:
@@ -60,9 +62,10 @@ class Steel:
     section: Section
     sign: Array
     restrained: bool = True  # the neutral axis stays level
+    crushing: float = CRUSHING_STRAIN  # less where a slender wall buckles first
 
     def take(self, rows: NDArray[Any]) -> "Steel":
-        return Steel(self.section.take(rows), self.sign[rows], self.restrained)
+        return replace(self, section=self.section.take(rows), sign=self.sign[rows])
 
     @property
     def members(self) -> list[Bar | Tendon]:
@@ -131,6 +134,11 @@ class Steel:
     def prestressed(self) -> NDArray[np.bool_]:
         """Whether tendons outweigh bars, each by its yield force times its depth."""
         return (self.Aps * self.fpy * self.dp).sum(1) > (self.As * self.fy * self.ds).sum(1)
+
+    @property
+    def takes_block(self) -> bool:
+        """Whether the block of 7.2.2 stands for all of the concrete."""
+        return self.crushing == CRUSHING_STRAIN and all(isinstance(p.material, Concrete) for p in self.section.parts)
 
     def bar_stresses(self, c: Array, curvature: Array) -> Array:
         return np.clip(self.Es * curvature[:, None] * (self.ds - c[:, None]), -self.fy, self.fy)

@@ -11,6 +11,7 @@ from opsbridge.materials import Concrete, Law, Limit, Polyline, Uhpc
 from opsbridge.materials.concrete import CRUSHING
 from opsbridge.materials.law import joined
 from opsbridge.models.section import Bar, FrpLayer, Part, Rows, Section, Tendon
+from opsbridge.postproc.mechanics import Laws
 
 from ..terms import Term, clip, given, where
 from .options import Options
@@ -44,6 +45,20 @@ def curve_laws(component: Part | Bar | Tendon | FrpLayer) -> Law:
     """Each material's design law. Unlike the block, it holds where something other than concrete fails first."""
     bounds = component.polygon.bounds if isinstance(component, Part) else (0, 0, 0, 0)
     return _design_law(component.material, bounds[3] - bounds[1])
+
+
+def buckling_laws(strain: float) -> Laws:
+    """7.4.7.2.2: `curve_laws`, with concrete ending at the strain at which a slender wall buckles."""
+
+    def law(component: Part | Bar | Tendon | FrpLayer) -> Law:
+        return _ending_at(curve_laws(component), strain) if isinstance(component, Part) else curve_laws(component)
+
+    return curve_laws if strain == CRUSHING_STRAIN else law
+
+
+@cache
+def _ending_at(law: Law, strain: float) -> Law:
+    return law.with_limits(Limit("wall buckling", -strain))
 
 
 def laws(component: Part | Bar | Tendon | FrpLayer) -> Law:

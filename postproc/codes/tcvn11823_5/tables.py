@@ -1,5 +1,6 @@
-"""What the `[[details]]` tables of flexure and prestress share."""
+"""What several checks and `[[details]]` tables share."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..result import Result
 from ..standard import Case, Detail, DetailError, Surroundings
 from ..terms import Operand, given, term
 from .options import Options
+from .slenderness import sides
 
 
 class OfSection(Detail):
@@ -41,6 +43,14 @@ def each_place(demands: Demands) -> NDArray[np.bool_]:
     first = np.zeros(len(demands), bool)
     first[list({place: row for row, place in reversed(list(enumerate(places)))}.values())] = True
     return first
+
+
+def per_strip(section: Section, result: Result) -> Result:
+    """A comparison of forces or moments, which a slab strip reports per metre."""
+    if section.kind != "slab":
+        return result
+    width = given("strip width", sides(section)[0], "mm")
+    return replace(result, demand=result.demand / width, resistance=result.resistance / width, unit=f"{result.unit}/m")
 
 
 def at_least(clause: str, check: str, required: Operand, key: str, provided: float, unit: str = "mm") -> Result:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from opsbridge.materials import Concrete, Strand
+from opsbridge.materials import Strand
+from opsbridge.models.demands import Demands
 from opsbridge.models.section import Tendon
 
 from ..result import Result
@@ -13,7 +14,7 @@ from ..standard import SERVICE_I, Case
 from ..terms import Term, given, maximum, where
 from . import STANDARD
 from .options import Options
-from .scope import in_scope, modulus_of_rupture
+from .scope import in_scope, is_concrete_member, modulus_of_rupture
 from .service import STAGED_INPUT, cracked_rows, steel_stresses
 from .steel import Worst
 
@@ -21,6 +22,11 @@ from .steel import Worst
 def is_low_relaxation_strand(strand: Strand) -> bool:
     """Table 6 has no column for other strand, which takes the lower limits of bars."""
     return strand.form == "strand" and strand.relaxation != "normal"
+
+
+def at_anchor(tendon: Tendon, demands: Demands) -> NDArray[np.bool_]:
+    """The rows at the member's end, or at this tendon's own anchor inside it."""
+    return (demands.to_end == 0) | (np.asarray(tendon.at_anchor) == 1)
 
 
 def jacking_limit(strand: Strand, pretensioned: bool) -> Term:
@@ -32,9 +38,9 @@ def jacking_limit(strand: Strand, pretensioned: bool) -> Term:
     return limit.named("limit", "MPa", "Table 6")
 
 
-def seated_limit(strand: Strand, at_anchor: NDArray[np.bool_] | bool) -> Term:
+def seated_limit(strand: Strand, anchored: NDArray[np.bool_] | bool) -> Term:
     """Table 6, MPa: just after seating."""
-    factor = where(np.asarray(at_anchor), 0.70, 0.74 if is_low_relaxation_strand(strand) else 0.70)
+    factor = where(np.asarray(anchored), 0.70, 0.74 if is_low_relaxation_strand(strand) else 0.70)
     return (factor * given("fpu", strand.fpu, "MPa")).named("limit", "MPa", "Table 6")
 
 
@@ -56,7 +62,7 @@ def _worst(case: Case[Options], remark: str, pairs: list[tuple[Tendon, Term, Ter
 @STANDARD.check("9.3", states=("transfer",))
 def check_at_transfer(case: Case[Options]) -> Iterator[Result]:
     """Table 6: at the jack, and for post-tensioning just after seating, with the lower limit at an anchor."""
-    if not isinstance(case.section.parts[0].material, Concrete):
+    if not is_concrete_member(case.section):
         return
     tendons, to_end = case.section.tendons, case.demands.to_end
     jacked = [
@@ -65,19 +71,20 @@ def check_at_transfer(case: Case[Options]) -> Iterator[Result]:
     ]
     yield from _worst(case, "at the jack", jacked)
     seated = [
-        (t, given("fpt", t.fpt, "MPa", "fpt of each tendon"), seated_limit(t.material, to_end == 0))
+        (t, given("fpt", t.fpt, "MPa", "fpt of each tendon"), seated_limit(t.material, at_anchor(t, case.demands)))
         for t in tendons
         if t.bond != "pretensioned"
     ]
+    anchored = np.any([at_anchor(tendon, case.demands) for tendon in tendons], axis=0)
     for result in _worst(case, "after seating", seated):
-        yield result.noting(to_end == 0, "at an anchor").noting(np.isnan(to_end), "taken as away from anchors")
+        yield result.noting(anchored, "at an anchor").noting(np.isnan(to_end) & ~anchored, "taken as away from anchors")
 
 
 @STANDARD.check("9.3", states=SERVICE_I)
 def check_in_service(case: Case[Options]) -> Iterator[Result]:
     """Table 6: fpe, with what the transient loads add to it, on the cracked section where tension exceeds fr."""
     section, M = case.section, case.demands.M
-    if not section.tendons or not isinstance(section.parts[0].material, Concrete):
+    if not section.tendons or not is_concrete_member(section):
         return
     found = steel_stresses(case, M, cracked_rows(case, M, modulus_of_rupture), M)
     pairs = []

@@ -13,12 +13,13 @@ from ..terms import Term, given, maximum, minimum, sqrt, where
 from . import STANDARD
 from .chords import tendon_shear
 from .options import Options
-from .scope import in_scope
-from .shear import shear
-from .shear_checks import chord_demand
+from .scope import in_scope, is_concrete_member
+from .shear import shear, web_tendon_force
+from .shear_checks import axial_share, chord_demand, chord_twist
 from .slenderness import is_column
+from .tendon_stress import at_anchor
 from .tube import tube
-from .web import clear_width, is_concrete_member, web_concrete, web_level, web_stress
+from .web import clear_width, web_concrete, web_level, web_stress
 
 
 def nominal_torque(case: Case[Options]) -> Term:
@@ -30,6 +31,8 @@ def nominal_torque(case: Case[Options]) -> Term:
         excess = maximum(found.Vu - found.Vp, found.chords.Vp - found.Vu) / found.phi - found.Vc
     else:
         excess = abs(found.Vu / found.phi - found.Vp) - found.Vc
+    if case.options.web_tendons:
+        excess = excess - web_tendon_force(case.options) * found.dv * found.cot_theta
     for_shear = (maximum(excess, 0.0) / (found.fy * found.dv * found.cot_theta)).named("Av,shear/s", "mm²/mm")
     spare = maximum(found.Av_s - for_shear, 0.0)
     if shape.box:
@@ -57,7 +60,7 @@ def torsion_result(case: Case[Options]) -> Result:
         result = result.not_checked(found.twisted, f"missing: stirrups.closed{lacking}; torsion needs closed stirrups")
     elif not math.isclose(stirrups.angle, math.pi / 2):
         result = result.outside_scope(found.twisted, "stirrups for torsion must be upright (8.2.6)")
-    return found.bounded(result, case).only(case.demands.T != 0)
+    return found.bounded(result, case, found.twisted).only(case.demands.T != 0)
 
 
 @STANDARD.check("8.2", "8.3.6", "8.6", states=STRENGTH)
@@ -67,6 +70,17 @@ def check_torsion(case: Case[Options]) -> Iterator[Result]:
     yield torsion_result(case)
     if case.once(tube).box:
         yield _box_longitudinal_steel(case)
+    elif case.section.stirrups and case.section.stirrups.closed:
+        yield _other_chord(case)
+
+
+def _other_chord(case: Case[Options]) -> Result:
+    """(93) looks at the tension side alone, but torsion stretches the other side too where M is small, N."""
+    found = case.once(shear)
+    relief = given("M", found.chords.sign * case.demands.M, "N·mm") / found.dv
+    pull = (found.cot_theta * chord_twist(case) + axial_share(case) - relief).named("T", "N", errata="P33")
+    result = Result("8.3.6", "torsion-longitudinal-steel", pull, found.chords.opposite, "kN")
+    return found.bounded(result.noting(True, "the compression half"), case).only(found.twisted & (pull > 0))
 
 
 def _box_longitudinal_steel(case: Case[Options]) -> Result:
@@ -102,6 +116,8 @@ def check_principal_tension(case: Case[Options]) -> Iterator[Result]:
         modulus = 2 * shape.Ao * bw / given("webs", shape.webs) if shape.box else shape.Acp**2 / shape.pc
         tau = tau + T / modulus
     sx = given("σx", web_stress(section, demands.N, demands.M), "MPa", "M_noncomposite")
+    if options.anchor_tension:
+        sx = sx + given("σ,anchor", options.anchor_tension, "MPa", "anchor_tension")
     sy = given("σy", -options.web_prestress + 0.0, "MPa", "web_prestress")
     principal = ((sx + sy) / 2 + sqrt(((sx - sy) / 2) ** 2 + tau.named("τ", "MPa") ** 2)).named("σ1", "MPa")
     building = demands.state == "construction"
@@ -109,4 +125,6 @@ def check_principal_tension(case: Case[Options]) -> Iterator[Result]:
     strength = given("f'ci", concrete.fci, "MPa") if young else given("f'c", concrete.fc, "MPa")
     limit = ((0.331 if building and options.other_loads else 0.289) * sqrt(strength)).named("σmax", "MPa")
     result = in_scope(Result("8.5", "principal-tension", principal, limit, "MPa"), case, 70)
+    anchored = np.any([at_anchor(tendon, demands) for tendon in section.tendons], axis=0)
+    result = result.noting(anchored & (not options.anchor_tension), "no local tension from the anchor (anchor_tension)")
     yield result.only((demands.V != 0) | (demands.T != 0) | (Vp.value != 0))

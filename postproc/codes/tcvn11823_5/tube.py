@@ -86,7 +86,7 @@ def tube(case: Case[Options]) -> Tube:
 def _single_web(section: Section) -> Any:
     """The smallest hoop that a flanged section can have, in the web of its first pour. Empty if it has several webs."""
     girder = mechanics.at_stage(section, section.parts[0].stage)
-    if len(_runs(girder, (girder.top + girder.bottom) / 2)) != 1:
+    if len(runs(girder, (girder.top + girder.bottom) / 2)) != 1:
         return Polygon()
     return shapely.box(0, girder.bottom, float(mechanics.least_width(girder, girder.bottom, girder.top)), girder.top)
 
@@ -98,7 +98,7 @@ def _without_overhangs(filled: Any, cells: Any) -> Any:
     return body if body.area > cells.area else filled
 
 
-def _runs(section: Section, z: float) -> list[float]:
+def runs(section: Section, z: float) -> list[float]:
     """The widths of the concrete at height z, from left to right."""
     concrete = mechanics.outline(section)
     left, _, right, _ = concrete.bounds
@@ -107,5 +107,5 @@ def _runs(section: Section, z: float) -> list[float]:
 
 
 def _webs(section: Section, z: float) -> float:
-    widths = _runs(section, z)
+    widths = runs(section, z)
     return max(float(sum(widths) / min(widths[0], widths[-1])), 2.0)

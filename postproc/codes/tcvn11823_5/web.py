@@ -17,16 +17,13 @@ from ..standard import Case
 from ..terms import Term, given, minimum, sqrt
 from .development import transferred
 from .options import Options
+from .service import faces
+from .slenderness import column
 from .steel import columns, mean
 from .strength import mostly_bonded
 
 _LIGHTWEIGHT = {"sand-lightweight": 0.85, "all-lightweight": 0.75}
 _STIRRUP_STRAIN = 0.0035
-
-
-def is_concrete_member(section: Section) -> bool:
-    """The first part's standard makes the checks of the whole section."""
-    return isinstance(section.parts[0].material, Concrete)
 
 
 def mid_depth(section: Section) -> float:
@@ -123,7 +120,8 @@ def face_stress(section: Section, N: Rows, M: Rows, top: NDArray[np.bool_]) -> A
 
 def face_parts(section: Section) -> tuple[Part, Part]:
     """The parts at the top and at the soffit."""
-    return max(section.parts, key=lambda p: p.polygon.bounds[3]), min(section.parts, key=lambda p: p.polygon.bounds[1])
+    bottom, top = faces(section)
+    return top.part, bottom.part
 
 
 def is_staged(section: Section) -> bool:
@@ -142,6 +140,14 @@ def prestress(case: Case[Options]) -> tuple[Array, Array]:
     return np.minimum(full, np.maximum(fpe, fpy)), fpe
 
 
+def fully_stressed(case: Case[Options]) -> Section:
+    """The section with its full fpe. An analysis tapers it over the transfer length, which (188) would do again."""
+    full = case.once(prestress)[0].T
+    return replace(
+        case.section, tendons=tuple(replace(t, fpe=f) for t, f in zip(case.section.tendons, full, strict=True))
+    )
+
+
 def precompression(case: Case[Options]) -> Term:
     """fpc of (61), (88) and (107), MPa: under prestress and the permanent moment that the first pour carries alone."""
     if not case.section.tendons:
@@ -157,8 +163,26 @@ def precompression(case: Case[Options]) -> Term:
 
 
 def turned(case: Case[Options]) -> Case[Options]:
-    """The case seen from the side, so that Mz and Vy become M and V. It has no torsion."""
-    section, demands = case.section, case.demands
+    """The case seen from the side, so that Mz and Vy become M and V. Its moments are magnified; it has no torsion."""
+    demands, member = case.demands, case.once(column)
+    forces = Demands(
+        demands.state,
+        M=member.Mz.value,
+        Mz=-member.M.value,
+        N=demands.N,
+        V=demands.Vy,
+        N_least=demands.N_least,
+        to_end=demands.to_end,
+        M_noncomposite=np.zeros(len(demands)),
+        second_order=True,
+    )
+    upright = {"bent_bars": None, "web_tendons": None, "soffit_slope": 0.0, "top_slope": 0.0, "crack_spacing": None}
+    return Case(turned_section(case), forces, case.options.model_copy(update=upright), case.all_options)
+
+
+def turned_section(case: Case[Options]) -> Section:
+    """The section with its +y face as the soffit."""
+    section = case.section
     right = mechanics.outline(section).bounds[2]
 
     def plane(values: Array) -> Array:
@@ -168,7 +192,7 @@ def turned(case: Case[Options]) -> Case[Options]:
     if stirrups and not stirrups.spiral:
         legs = case.options.cross_legs or (2 if stirrups.closed else 0)
         stirrups = replace(stirrups, legs=legs, angle=math.pi / 2) if legs else None
-    side = replace(
+    return replace(
         section,
         parts=tuple(
             replace(part, polygon=affine_transform(part.polygon, [0, 1, -1, 0, 0, right]), strain=plane(part.strain))
@@ -181,16 +205,3 @@ def turned(case: Case[Options]) -> Case[Options]:
         frp=(),
         locked=plane(section.locked),
     )
-    forces = Demands(
-        demands.state,
-        M=demands.Mz,
-        N=demands.N,
-        V=demands.Vy,
-        M_far=demands.Mz_far,
-        N_least=demands.N_least,
-        to_end=demands.to_end,
-        M_noncomposite=np.zeros(len(demands)),
-        second_order=demands.second_order,
-    )
-    options = case.options.model_copy(update={"K": case.options.Kz or case.options.K, "bent_bars": None})
-    return Case(side, forces, options, case.all_options)
