@@ -27,6 +27,7 @@ _GREY, _PALE_GREY, _TENDON, _FRP, OWN = range(5)
 _CATEGORIES = ("#5da5da", "#f2b34c", "#b5e2f7", "#f4ec7a", "#d995bd", "#7d70c4", "#b98a5a", "#ffd9c2", "#cfc6f5")
 _OTHER = "#5f6b85"
 _NEGATIVE, _POSITIVE = ("#e9e0f5", "#bba2dc", "#7f56b5"), ("#fbc98a", "#e07b1f", "#7a3410")
+_RATIOS_TO_A_LIMIT = ("strain / ultimate strain", "stress / strength")  # fields that take the scale of utilisation
 _STATES = {
     "strength": "Strength",
     "extreme": "Extreme event",
@@ -50,12 +51,13 @@ class Paint:
     colour: Indices  # of each cell, in the layer's palette
     outcome: Outcome | None = None
     values: Array | None = None
+    limit: float = math.inf  # values above it are hatched
 
     @property
     def pattern(self) -> Indices:
         """0 plain, 1 stripes (not everything was checked), 2 hatch (fails)."""
         if self.outcome is None:
-            return np.zeros_like(self.colour)
+            return 2 * (np.asarray(self.values) > self.limit)
         return (self.outcome.status == PARTIAL) + 2 * (self.outcome.status == FAIL)
 
 
@@ -135,7 +137,9 @@ def _layers(cells: Cells, complete: bool, say: Translator) -> Iterator[Layer]:
     for check in dict.fromkeys(record.check for record in decided):
         yield utilisation(f"check-{slug(check)}", "check", f"{say('Utilisation')}: {say(check)}", checks == check)
     for name, values in cells.fields().items():
-        if np.isfinite(values).any():
+        if name in _RATIOS_TO_A_LIMIT:
+            yield _by_ratio(f"field-{slug(name)}", say(name), values, say)
+        elif np.isfinite(values).any():
             yield _by_value(cells, f"field-{slug(name)}", "field", say(name), values, say)
     if cells.displacement is not None and np.nan_to_num(cells.displacement).any():
         moves = np.nan_to_num(cells.displacement)
@@ -187,6 +191,13 @@ def _by_clause(cells: Cells, overall: Layer, complete: bool, say: Translator) ->
     return Layer(
         "clause", "clause", say("Governing clause"), (*_FIXED, *_CATEGORIES, _OTHER, FAILING), paints, keys=keys
     )
+
+
+def _by_ratio(name: str, title: str, values: Array, say: Translator) -> Layer:
+    paint = Paint(np.where(np.isnan(values), _GREY, OWN + np.searchsorted(BOUNDS[1:], values)), values=values, limit=1)
+    keys = [Key(FAILING, say("beyond the limit"), "hatch"), Key(GREY, say("no value"))]
+    title = say("{ratio} (not a verdict)", ratio=title)
+    return Layer(name, "field", title, (*_FIXED, *PASSING, FAILING), {"": paint}, [*map(str, BOUNDS)], keys)
 
 
 def _by_value(cells: Cells, name: str, kind: Kind, title: str, values: Array, say: Translator) -> Layer:

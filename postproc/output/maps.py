@@ -66,7 +66,7 @@ class Atlas:
         on_deck = ["deck"] if "deck" in self.views and (coloured & deck).any() else []
         if on_deck and not (coloured & ~deck).any():
             return on_deck
-        if layer.kind == "field" and has_lines:
+        if layer.kind == "field" and has_lines and not (coloured & np.isin(cells.role, ("diaphragm", "other"))).any():
             return ["elevation", *on_deck]
         if self.renderer.worked:
             return ["3d", *on_deck]

@@ -193,7 +193,7 @@ class Sheet:
         self._y += 6
         for count, tick in enumerate(layer.ticks):
             last = count == len(layer.ticks) - 1
-            limit = last and layer.kind not in ("field", "deformed")
+            limit = last and layer.palette[-1] == FAILING
             self._text((x, self._y + 34), tick, 19, anchor="ma", bold=limit, room=band - 4)
             if not last:
                 self._draw.rectangle((x, self._y, x + band, self._y + 27), layer.palette[OWN + count], _MUTED)

@@ -46,13 +46,29 @@ def _girder_lines(cells: Cells) -> _Lines | None:
     girder = np.array([body.role == "girder" for body in cells.bodies])
     if not girder.any():
         return None
-    y = (low[:, 1] + high[:, 1]) / 2
-    order = np.flatnonzero(girder)[np.argsort(y[girder])]
-    groups = np.split(order, np.flatnonzero(low[order[1:], 1] > y[order[:-1]]) + 1)
+    middle, member = (low + high) / 2, np.array([body.member for body in cells.bodies])
+    groups = [np.flatnonzero(girder & (member == name)) for name in np.unique(member[girder])[: _MOST_LINES + 1]]
+    # Members that run past one another are the lines, even on a curve. Else each line is a chain of members.
+    abreast = max(low[group, 0].min() for group in groups) < min(high[group, 0].max() for group in groups) - 1
+    if abreast and len(groups) <= _MOST_LINES:
+        groups.sort(key=lambda group: middle[group, 1].mean())
+    else:
+        order = np.flatnonzero(girder)[np.argsort(middle[girder, 1])]
+        groups = np.split(order, np.flatnonzero(low[order[1:], 1] > middle[order[:-1], 1]) + 1)
     extents = np.array([high[group].max(axis=0) - low[group].min(axis=0) for group in groups])
     if len(groups) > _MOST_LINES or (extents[:, 0] < 3 * extents[:, 1:].max(axis=1)).any():
         return None
-    nearest = np.abs(y[:, None] - [y[group].mean() for group in groups]).argmin(axis=1)
+    nearest = np.zeros(len(member), int)  # which leaves a pier under the lowest line
+    for index, group in enumerate(groups):
+        nearest[group] = index
+    line_of = dict(zip(member[girder], nearest[girder], strict=True))
+    of_girder = cells.role == "girder"
+    plan, plan_line = cells.centres[of_girder, :2], nearest[cells.body[of_girder]]
+    for index, body in enumerate(cells.bodies):
+        if body.role in ("tendon", "frp") and body.member in line_of:
+            nearest[index] = line_of[body.member]
+        elif body.role in ("tendon", "frp", "bearing"):
+            nearest[index] = plan_line[np.abs(plan - middle[index, :2]).sum(axis=1).argmin()]
     first = [min(group, key=lambda body: low[body, 0]) for group in groups]
     several = [len({cells.bodies[body].member for body in group}) > 1 for group in groups]
     names = [cells.bodies[body].member + " …" * more for body, more in zip(first, several, strict=True)]
@@ -106,8 +122,9 @@ def views(cells: Cells, width: int) -> dict[str, View]:
         flat = name in ("plan", "elevation")
         names = {}
         for index, title in enumerate(lines.names if lines and flat else ()):
-            own = centres[(cells.role == "girder") & (lines is not None and lines.of_body[cells.body] == index), 1]
-            names[title] = float(own.min() + own.max()) / 2
+            own = centres[(cells.role == "girder") & (lines is not None and lines.of_body[cells.body] == index)]
+            start = own[own[:, 0] <= own[:, 0].min() + 0.02 * across, 1]
+            names[title] = float(start.min() + start.max()) / 2
         axis = (-origin[0] / scale * shortened, (across - origin[0]) / scale * shortened) if flat else None
         factor = magnification(cells) if name == "deformed" else 0.0
         return View(name, size, origin + scale * points, solid, thin, ghost, centres, shortened, factor, axis, names)
@@ -123,7 +140,16 @@ def views(cells: Cells, width: int) -> dict[str, View]:
         beside = np.isin(role, ("girder", "bearing", "tendon", "frp"))
         pitch = 1.3 * float(np.ptp(cells.points[corners[beside], 2]))
         lifts = np.outer(lines.of_body[point_body] * pitch, [0, 0, 1])
-        found.append(view("elevation", camera(0, 0), beside & body, beside & ~body, none, lifts))
+        found.append(
+            view(
+                "elevation",
+                camera(0, 0),
+                (beside | (role == "pier")) & body,
+                (beside | (role == "pier")) & ~body,
+                none,
+                lifts,
+            )
+        )
     else:
         found.append(view("elevation", camera(0, 0), ~wire & ~inner, wire | inner, none))
     if deck.any():

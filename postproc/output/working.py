@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from opsbridge.postproc.codes.record import Record
+from opsbridge.postproc.codes.record import Record, unit_scale
 from opsbridge.postproc.codes.terms import _OPERATIONS, Term
 
 DIGITS = 5  # of a result. The numbers put into it get as many more as it takes to reproduce them
@@ -17,6 +17,7 @@ _INFIX = {"+": ("+", _SUM), "-": ("−", _SUM), "*": ("×", _PRODUCT), "/": ("/"
 _HOLDS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 _OPPOSITE = {"<": "≥", "<=": ">", ">": "≤", ">=": "<"}
 _FAMILIAR = {"N": ("kN", 1e3), "N·mm": ("kN·m", 1e6), "rad": ("°", math.pi / 180)}
+_INTERNAL = {"kN": "N", "kN·m": "N·mm"}
 _COMPOUND = re.compile(r"[-+−×·*/^ ]")
 
 _Text = tuple[str, int]  # with the precedence of its outermost operator
@@ -65,8 +66,9 @@ def working(record: Record) -> list[Line]:
                 lines.append(row.line(node))
 
     sides = {"demand": record.result.demand, "resistance": record.result.resistance}
+    unit = _INTERNAL.get(record.unit, record.unit if unit_scale(record.unit) == 1 else "")
     demand, resistance = (
-        side if side.symbol or (not side.args and math.isnan(row.value(side))) else side.named(name)
+        side if side.symbol or (not side.args and math.isnan(row.value(side))) else side.named(name, unit)
         for name, side in sides.items()
     )
     visit(demand)

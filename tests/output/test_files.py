@@ -230,6 +230,28 @@ def test_a_long_bridge_fills_the_picture():
     assert girder.any(axis=1).sum() >= 18
 
 
+@pytest.mark.usefixtures("no_opengl")
+def test_a_ratio_to_a_limit_takes_the_scale_of_utilisation():
+    girder = body(fields={"stress / strength": np.repeat([0.6, 1.0, 1.01, np.nan], 2)})
+    image = draw_map(assessment([], [girder]), "field-stress-strength")
+    assert min(share(image, colour) for colour in (PASSING[2], PASSING[5], FAILING, GREY)) > 0.02
+
+
+@pytest.mark.usefixtures("no_opengl")
+def test_the_elevation_shows_every_girder_of_a_curve_and_the_pier():
+    def bent(item):
+        return replace(item, points=item.points + np.outer((item.points[:, 0] - 15e3) ** 2 / 6e4, [0, 1, 0]))
+
+    girders = [bent(body(f"G{k}", y=1000 * k, length=30e3)) for k in range(3)]
+    pier = body("Pier", "pier", shapely.box(0, -5000, 2000, 0), length=1500)
+    records = [
+        record(item.member, math.nan, u) for item, u in zip([*girders, pier], (0.1, 0.3, 0.6, 0.95), strict=True)
+    ]
+    image = draw_map(assessment(records, [*girders, pier]), view="elevation")
+    areas = np.array([share(image, PASSING[band]) for band in (0, 1, 2, 5)])
+    assert areas / areas[0] == pytest.approx([1, 1, 1, 1.5 * 5 / 30], rel=0.05)
+
+
 def test_the_scale_stays_apart_for_colour_blind_readers():
     # Severity 1 matrices of Machado, Oliveira and Fernandes (2009), on linear RGB.
     protan = [[0.152286, 1.052583, -0.204868], [0.114503, 0.786281, 0.099216], [-0.003882, -0.048116, 1.051998]]
