@@ -133,6 +133,7 @@ PRESSURE = Dimension("pressure", "kPa", 1e-3, force=1, length=-2)
 UNIT_WEIGHT = Dimension("unit weight", "kN/m³", 1e-6, force=1, length=-3)
 DENSITY = Dimension("density", "kg/m³", 1.0)
 TIME = Dimension("time", "days", 1.0)
+SPEED = Dimension("speed", "m/s", 1.0)
 ANGLE = Dimension("angle", "degrees", math.pi / 180)
 
 Length = Annotated[float, LENGTH]

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from .materials.errors import AnalysisError, InputError
     from .postproc.given import check_sections, read_section
     from .postproc.store.reader import read_results
+    from .postproc.studies.tendon_study import compare_tendons
+    from .postproc.studies.waffle import study_waffle
 
 __all__ = [
     "AnalysisError",
@@ -22,11 +24,13 @@ __all__ = [
     "add_material",
     "check",
     "check_sections",
+    "compare_tendons",
     "read_results",
     "read_section",
     "record",
     "register",
     "run",
+    "study_waffle",
 ]
 
 _HOMES = {
@@ -35,11 +39,13 @@ _HOMES = {
     "add_material": "._register",
     "check": "._running",
     "check_sections": ".postproc.given",
+    "compare_tendons": ".postproc.studies.tendon_study",
     "read_results": ".postproc.store.reader",
     "read_section": ".postproc.given",
     "record": "._recording",
     "register": "._register",
     "run": "._running",
+    "study_waffle": ".postproc.studies.waffle",
 }
 
 # So that a script's own `import openseespy.opensees` works after this one, with no system BLAS.

@@ -1,18 +1,20 @@
-"""Traffic and load factors of TCVN 11823-3, and the deflection load of TCVN 11823-2, in N and mm."""
+"""A bridge's traffic and load combinations, after TCVN 11823-3, and the deflection load of TCVN 11823-2."""
 
 import math
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
 
 from opsbridge.models.demands import State
 
+from .action_tables import LoadValues
 from .load_tables import OwnVehicle, Traffic
 
+if TYPE_CHECKING:
+    from .bridge import Bridge
+
 LANE_WIDTH = 3600.0
-LANE_LOAD = 9.3
-LOADED_WIDTH = 3000.0  # of the lane load; also the gauge and the wheels' clearance from the lane's edges
-WHEEL_CLEARANCE = 600.0
-PRESENCE = (1.20, 1.00, 0.85, 0.65)  # for 1, 2, 3 and more lanes
+LOADED_WIDTH = 3000.0  # of the lane load
+WHEEL_CLEARANCE = 600.0  # from the lane's edges
 
 
 @dataclass(frozen=True)
@@ -40,31 +42,11 @@ class TrafficLoad:
 
     name: str
     patterns: tuple[Pattern, ...]
-    lanes: Literal["any", "one", "all"] = "any"  # only "any" takes the multiple presence factors
+    lanes: Literal["any", "one", "all"] = "any"
+    presence: tuple[float, ...] = (1.0,)  # for 1, 2 and more lanes; the last stands for any more
 
-
-_AXLES = (35e3, 145e3, 145e3)
-TRUCK = Vehicle("truck", _AXLES, (4300.0, 4300.0), (1, 9000.0))
-TANDEM = Vehicle("tandem", (110e3, 110e3), (1200.0,))
-TWO_TRUCKS = Vehicle("two trucks", _AXLES * 2, (4300.0, 4300.0, 15_000.0, 4300.0, 4300.0), (2, math.inf))
-FATIGUE_TRUCK = Vehicle("fatigue truck", _AXLES, (4300.0, 9000.0))
-
-HL93 = TrafficLoad(
-    "HL-93",
-    (
-        Pattern(TRUCK, 1.33, LANE_LOAD),
-        Pattern(TANDEM, 1.33, LANE_LOAD),
-        Pattern(TWO_TRUCKS, 0.9 * 1.33, 0.9 * LANE_LOAD, hogging_only=True),
-    ),
-)
-FATIGUE = TrafficLoad("fatigue", (Pattern(FATIGUE_TRUCK, 1.15),), "one")
-DEFLECTION = TrafficLoad("deflection", (Pattern(TRUCK, 1.33), Pattern(TRUCK, 0.25 * 1.33, LANE_LOAD)), "all")
-
-
-def own_traffic(table: OwnVehicle) -> TrafficLoad:
-    vehicle = Vehicle(table.name, table.axles, table.spacings, gauge=table.gauge)
-    pattern = Pattern(vehicle, 1 + table.dynamic_allowance, table.lane_load)
-    return TrafficLoad(table.name, (pattern,), "one" if table.alone else "any")
+    def lane_factor(self, lanes: int) -> float:
+        return self.presence[min(lanes, len(self.presence)) - 1]
 
 
 def design_lanes(traffic: Traffic) -> tuple[int, float]:
@@ -74,12 +56,24 @@ def design_lanes(traffic: Traffic) -> tuple[int, float]:
     return max(int(traffic.roadway / LANE_WIDTH + 1e-9), 1), min(traffic.roadway, LANE_WIDTH)
 
 
-def presence(lanes: int) -> float:
-    return PRESENCE[min(lanes, len(PRESENCE)) - 1]
-
-
-# The permanent load cases. PS is the secondary effect of prestress; CR is that of creep, shrinkage and relaxation.
+# The permanent load cases. PS is the secondary effect of prestress and of jacked supports, and CR is that of creep,
+# shrinkage and relaxation.
 CASES = ("DC", "DW", "PS", "CR")
+
+# LL covers braking, centrifugal force and pedestrians too. Service II is for steel, Service IV for prestressed
+# columns and Fatigue II for a finite life, so no clause of a concrete girder or a reinforced pier uses them.
+LOAD_FACTORS: dict[str, tuple[State, dict[str, float]]] = {
+    "Strength I": ("strength", {"LL": 1.75, "TU": 0.5, "SE": 1.0}),
+    "Strength II": ("strength", {"LL": 1.35, "TU": 0.5, "SE": 1.0}),
+    "Strength III": ("strength", {"WS": 1.4, "TU": 0.5, "SE": 1.0}),
+    "Strength IV": ("strength", {"DC": 1.5, "TU": 0.5}),
+    "Strength V": ("strength", {"LL": 1.35, "WS": 0.4, "WL": 1.0, "TU": 0.5, "SE": 1.0}),
+    "Extreme II": ("extreme", {"LL": 0.5, "CT": 1.0}),
+    "Service I": ("service-i", {"LL": 1.0, "WS": 0.3, "WL": 1.0, "TU": 1.0, "TG": 0.5, "SE": 1.0}),
+    "Service III": ("service-iii", {"LL": 0.8, "TU": 1.0, "TG": 0.5, "SE": 1.0}),
+    "Service, no traffic": ("service", {"TU": 1.0, "TG": 1.0, "SE": 1.0}),
+    "Fatigue I": ("fatigue", {"LL": 1.5}),
+}
 
 
 @dataclass(frozen=True)
@@ -89,13 +83,107 @@ class Combination:
     traffic: float = 0.0
     adverse: tuple[float, ...] = (1.0, 1.0, 1.0, 1.0)  # on each of CASES
     relieving: tuple[float, ...] = (1.0, 1.0, 1.0, 1.0)
+    others: dict[str, float] = field(default_factory=dict, hash=False)  # by kind of action
 
 
-STRENGTH_I = Combination("Strength I", "strength", 1.75, (1.25, 1.50, 1.0, 1.0), (0.90, 0.65, 1.0, 1.0))
-SERVICE_I = Combination("Service I", "service-i", 1.0)
-SERVICE_III = Combination("Service III", "service-iii", 0.8)
-FATIGUE_I = Combination("Fatigue I", "fatigue", 1.5)
 PERMANENT = Combination("Permanent", "permanent")
 TRANSFER = Combination("Transfer", "transfer")
 CONSTRUCTION = Combination("Construction", "construction")
-CONSTRUCTION_STRENGTH = Combination("Construction, factored", "strength", 0.0, STRENGTH_I.adverse, STRENGTH_I.relieving)
+
+
+@dataclass(frozen=True)
+class Actions:
+    design: TrafficLoad
+    fatigue: TrafficLoad
+    deflection: TrafficLoad
+    vehicles: tuple[TrafficLoad, ...]
+    combinations: dict[str, Combination]
+
+    @property
+    def strength_i(self) -> Combination:
+        return self.combinations["Strength I"]
+
+    @property
+    def construction_strength(self) -> Combination:
+        return Combination(
+            "Construction, factored", "strength", 0.0, self.strength_i.adverse, self.strength_i.relieving
+        )
+
+
+def bridge_actions(bridge: "Bridge") -> Actions:
+    values, present = bridge.values, bridge.traffic.model != "none"
+    axles, lane = bridge.traffic.factor * present, values.lane_load * present
+    dynamic, (near, least, most) = axles * (1 + values.dynamic_allowance), values.truck_spacings
+    truck = Vehicle("truck", values.truck, (near, least), (1, most))
+    pair = Vehicle("two trucks", values.truck * 2, (near, least, 15_000.0, near, least), (2, math.inf))
+    design = (
+        Pattern(truck, dynamic, lane),
+        Pattern(Vehicle("tandem", (values.tandem,) * 2, (values.tandem_spacing,)), dynamic, lane),
+        Pattern(pair, values.two_trucks * dynamic, values.two_trucks * lane, hogging_only=True),
+    )
+    fatigue = Pattern(Vehicle("fatigue truck", values.truck, (near, most)), axles * (1 + values.fatigue_allowance))
+    deflection = (Pattern(truck, dynamic), Pattern(truck, 0.25 * dynamic, lane))
+    return Actions(
+        TrafficLoad("HL-93", design, "any", values.presence),
+        TrafficLoad("fatigue", (fatigue,), "one"),
+        # The presence factor never lessens a deflection.
+        TrafficLoad("deflection", deflection, "all", tuple(max(factor, 1.0) for factor in values.presence)),
+        tuple(_own_traffic(table, values) for table in bridge.traffic.vehicles),
+        {name: _combination(name, bridge) for name in LOAD_FACTORS},
+    )
+
+
+def _own_traffic(table: OwnVehicle, values: LoadValues) -> TrafficLoad:
+    vehicle = Vehicle(table.name, table.axles, table.spacings, gauge=table.gauge)
+    patterns = (Pattern(vehicle, 1 + table.dynamic_allowance, table.lane_load),)
+    return (
+        TrafficLoad(table.name, patterns, "one")
+        if table.alone
+        else TrafficLoad(table.name, patterns, "any", values.presence)
+    )
+
+
+def _combination(name: str, bridge: "Bridge") -> Combination:
+    state, factors = LOAD_FACTORS[name]
+    if name in bridge.combinations:
+        factors = factors | bridge.combinations[name].model_dump(exclude_none=True)
+    values, others = bridge.values, {kind: factor for kind, factor in factors.items() if kind not in ("DC", "LL")}
+    if state not in ("strength", "extreme"):
+        dead = (factors.get("DC", 1.0), 1.0, 1.0, 1.0)
+        return Combination(name, state, factors.get("LL", 0.0), dead, dead, others)
+    eta = values.modifier if state == "strength" else 1.0
+    return Combination(
+        name,
+        state,
+        eta * factors.get("LL", 0.0),
+        (eta * factors.get("DC", values.DC[0]), eta * values.DW[0], 1.0, values.CR[0]),
+        (values.DC[1] / max(eta, 1.0), values.DW[1] / max(eta, 1.0), 1.0, values.CR[1]),
+        {kind: eta * factor for kind, factor in others.items()},
+    )
+
+
+_DEFAULT = LoadValues()
+TRUCK = Vehicle("truck", _DEFAULT.truck, (4300.0, 4300.0), (1, 9000.0))
+TANDEM = Vehicle("tandem", (110e3, 110e3), (1200.0,))
+HL93 = TrafficLoad(
+    "HL-93",
+    (
+        Pattern(TRUCK, 1.33, 9.3),
+        Pattern(TANDEM, 1.33, 9.3),
+        Pattern(
+            Vehicle("two trucks", TRUCK.axles * 2, (4300.0, 4300.0, 15_000.0, 4300.0, 4300.0), (2, math.inf)),
+            0.9 * 1.33,
+            0.9 * 9.3,
+            True,
+        ),
+    ),
+    "any",
+    _DEFAULT.presence,
+)
+STRENGTH_I = Combination("Strength I", "strength", 1.75, (1.25, 1.50, 1.0, 1.0), (0.90, 0.65, 1.0, 1.0))
+SERVICE_I = Combination("Service I", "service-i", 1.0)
+LANE_LOAD = 9.3
+
+
+def presence(lanes: int) -> float:
+    return HL93.lane_factor(lanes)

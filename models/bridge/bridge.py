@@ -14,6 +14,8 @@ from opsbridge.models.section import Section
 from opsbridge.models.section_build import build_section
 from opsbridge.models.section_spec import SectionSpec
 
+from .action_tables import CombinationTable, LoadValues, OtherActions, Rating
+from .cantilevers import Cantilevers, expanded
 from .earthquake_tables import Earthquake
 from .load_tables import Load, Traffic
 from .stage_tables import Prop, Schedule, StageTable
@@ -37,8 +39,13 @@ class Bridge(Spec):
     props: tuple[Prop, ...] = ()
     loads: tuple[Load, ...] = ()
     traffic: Traffic
+    actions: OtherActions = OtherActions()
+    values: LoadValues = LoadValues()
+    combinations: dict[str, CombinationTable] = {}  # noqa: RUF012 - pydantic copies it
+    rating: Rating | None = None
     schedule: Schedule = Schedule()
     stages: Annotated[tuple[StageTable, ...], Field(max_length=200)] = ()
+    cantilevers: Cantilevers | None = None
     earthquake: Earthquake | None = None
     analysis: Settings = Settings()
     damage: tuple[Damage, ...] = ()
@@ -120,5 +127,11 @@ class Bridge(Spec):
         return tuple(stages)
 
 
-def read_bridge(text: str, source: str) -> Bridge:
+def typed_bridge(text: str, source: str) -> Bridge:
+    """As the user wrote it."""
     return validate(Bridge, parse_toml(text, source), source)
+
+
+def read_bridge(text: str, source: str) -> Bridge:
+    """With its shorthand written out, ready to mesh."""
+    return expanded(typed_bridge(text, source))

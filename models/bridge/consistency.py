@@ -12,6 +12,8 @@ from opsbridge.materials.schema import Key, Problem, suggest
 from opsbridge.models.section import Section
 from opsbridge.models.section_build import material_problems, section_problems
 
+from .actions import LOAD_FACTORS
+from .cantilevers import cantilever_problems
 from .earthquake_tables import earthquake_problems
 from .segments import blend
 from .shell_tables import shell_problems
@@ -37,7 +39,9 @@ def bridge_problems(bridge: "Bridge") -> Iterator[Problem]:
         _stage_names,
         _places,
         _works,
+        _actions,
         _size,
+        cantilever_problems,
         earthquake_problems,
         shell_problems,
     ):
@@ -269,6 +273,20 @@ def _works(bridge: "Bridge") -> Iterator[Problem]:
         for name in {piers[number].section for number in work.piers} or {bridge.girders.section}:
             wrapped = bridge.sections[name].model_copy(update={"frp": work.frp})
             yield from section_problems(wrapped, bridge.materials, ("strengthening", index))
+
+
+def _actions(bridge: "Bridge") -> Iterator[Problem]:
+    for name in bridge.combinations:
+        if name not in LOAD_FACTORS:
+            yield ("combinations", name), f"is not a combination; {suggest(name, list(LOAD_FACTORS))}"
+    for index, (left, right) in enumerate(bridge.actions.footways):
+        if left >= right or (bridge.deck and max(-left, right) > bridge.deck.width / 2):
+            yield ("actions", "footways", index), "should be its two edges on the deck, in rising order"
+    for number in bridge.actions.collision:
+        if number > len(bridge.supports) or not bridge.support(number - 1).pier:
+            yield ("actions", "collision"), f"support {number} has no pier; number the supports from 1"
+    if bridge.rating and bridge.traffic.model == "none" and not bridge.traffic.vehicles:
+        yield ("rating",), "has no traffic to rate; add [[traffic.vehicles]]"
 
 
 def _size(bridge: "Bridge") -> Iterator[Problem]:

@@ -45,7 +45,7 @@ class Load(Spec):
 
 
 class OwnVehicle(Spec):
-    """A vehicle to rate the bridge for."""
+    """A vehicle of the user's own, which the bridge is rated for."""
 
     name: str
     axles: Annotated[tuple[Annotated[Force, within(1, 2000, FORCE)], ...], Field(min_length=1, max_length=40)]
@@ -56,7 +56,8 @@ class OwnVehicle(Spec):
     alone: Flag = Field(
         default=False, description="the only vehicle on the bridge; otherwise there is one in each lane"
     )
-    load_factor: Annotated[Number, within(1, 3)] = 1.8
+    load_factor: Annotated[Number, within(1, 3)] = Field(default=1.8, description="for its rating")
+    permit: Flag = Field(default=False, description="the bridge is also checked for it under Strength II")
 
     def problems(self) -> Iterator[Problem]:
         if len(self.spacings) != len(self.axles) - 1:
@@ -64,9 +65,12 @@ class OwnVehicle(Spec):
 
 
 class Traffic(Spec):
-    model: Literal["HL-93"]
+    model: Literal["HL-93", "none"]
     roadway: Annotated[Length, within(3000, 50_000, LENGTH)]
     centre: Length = Field(default=0.0, description="y of the roadway's middle")
+    factor: Annotated[Number, within(0.1, 3)] = Field(
+        default=1.0, description="on the axles; 0.65 or 0.5 on minor roads"
+    )
     vehicles: tuple[OwnVehicle, ...] = ()
 
     @property

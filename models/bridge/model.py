@@ -10,6 +10,7 @@ from opsbridge.materials.law import Array
 from opsbridge.models.section import Part
 from opsbridge.models.torsion import torsion_constant
 
+from .actions import Actions, bridge_actions
 from .assembly import Assembly, deck_pour
 from .bridge import Bridge
 from .grid import Grid
@@ -30,6 +31,10 @@ class Model:
     @cached_property
     def sequence(self) -> Sequence:
         return Sequence(self.bridge, self.grid)
+
+    @cached_property
+    def actions(self) -> Actions:
+        return bridge_actions(self.bridge)
 
     @cached_property
     def _blends(self) -> list[list[Blend]]:

@@ -95,6 +95,7 @@ class Diaphragms(Spec):
 
 class Settings(Spec):
     nonlinear: Flag = True
+    laws: Literal["design", "mean"] = Field(default="design", description="a run on mean laws is a prediction")
     element_length: Annotated[Length, within(50, 20_000, LENGTH)] | None = Field(
         default=None, description="else span/40"
     )

@@ -4,7 +4,6 @@ from functools import partial
 from pathlib import Path
 
 from opsbridge._opensees import opensees
-from opsbridge.models.bridge.actions import FATIGUE, HL93, own_traffic
 from opsbridge.models.bridge.bridge import read_bridge
 from opsbridge.models.bridge.fit import build_model
 from opsbridge.postproc.bridge.envelopes import Influence, envelope, traffic_deflection
@@ -18,6 +17,7 @@ from .elastic import ElasticFrame
 from .influence import influences
 from .job import Job, Progress
 from .nonlinear import push_bridge
+from .other_actions import other_actions
 from .shell import push_shell, shell_influences
 from .staged import StagedAnalysis
 
@@ -51,9 +51,12 @@ def analyse(text: str, source: Path, path: Path, progress: Progress = lambda tas
 
 def _passing_loads(job: Job, surfaces: list[Influence]) -> BridgeResults:
     job.progress("Traffic envelopes", 0.0)
-    vehicles = [envelope(surfaces, own_traffic(table)) for table in job.model.bridge.traffic.vehicles]
-    design, fatigue = envelope(surfaces, HL93), envelope(surfaces, FATIGUE, targets=2)
-    results = BridgeResults(job.model, job.history, design, fatigue, traffic_deflection(surfaces), vehicles, [])
+    actions = job.model.actions
+    vehicles = [envelope(surfaces, load) for load in actions.vehicles]
+    design, fatigue = envelope(surfaces, actions.design), envelope(surfaces, actions.fatigue, targets=2)
+    deflection = traffic_deflection(surfaces, actions.deflection)
+    others = other_actions(job.model, job.stiffness, surfaces, design.forces.shape[2])
+    results = BridgeResults(job.model, job.history, design, fatigue, deflection, vehicles, [], others)
     write_passing_loads(job.file, results)
     job.progress("Traffic envelopes", 1.0)
     return results

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from cyclopts import Parameter
 
 from .app import Language, Strict, app
+from .kinds import run_other_kind
 
 if TYPE_CHECKING:
     from opsbridge.postproc.assessment import Assessment
@@ -22,6 +23,8 @@ def run(bridge: str, /, *, out: Path, language: Language = "en", strict: Strict 
     out
         The folder for the results.
     """
+    if (code := run_other_kind(bridge, out, language, strict)) is not None:
+        return code
     from opsbridge import _running
     from opsbridge.materials.errors import AnalysisError
 

@@ -7,18 +7,20 @@ from pathlib import Path
 import numpy as np
 
 from opsbridge.materials.schema import settings
-from opsbridge.models.bridge.bridge import Bridge
+from opsbridge.models.bridge.bridge import Bridge, typed_bridge
 from opsbridge.models.section import Section
 from opsbridge.postproc.assessment import Assessment
 from opsbridge.postproc.codes.registry import standards
 from opsbridge.postproc.store.bridge import read_bridge_results
 
+from .action_findings import action_findings
 from .bodies import bridge_bodies
 from .earthquake_findings import earthquake_findings
 from .exhibits import bridge_charts, bridge_tables
 from .feeding import bridge_options, conditions, linear_records
 from .findings import Findings
 from .overload_findings import overload_findings
+from .rating import rating_findings
 from .results import BridgeResults
 from .shell_findings import shell_findings
 from .stations import Stations
@@ -32,12 +34,14 @@ def assess_bridge(path: Path) -> Assessment:
     found = Findings(
         linear, list(_statements(bridge)), bridge_tables(results), bridge_charts(results), bridge_bodies(results)
     )
+    found += action_findings(results) + rating_findings(results, options)
     found += overload_findings(results, options)
     if bridge.deck and bridge.deck.shell:
         found += shell_findings(path, results, options)
     if bridge.earthquake:
         found += earthquake_findings(path, results, options)
     records = found.records
+    typed = typed_bridge(header["text"], str(path))
     own = options[bridge.girders.section]
     used = [standard for code, standard in standards().items() if any(record.code == code for record in records)]
     return Assessment(
@@ -54,7 +58,7 @@ def assess_bridge(path: Path) -> Assessment:
         complete=bool(header["complete"]),
         statements=[*found.statements, *(text for s in used for text in s.statements(own[s.code]))],
         settings=[
-            *(setting for setting in settings(bridge) if "codes" not in setting.key.split(".")),
+            *(setting for setting in settings(typed) if not {"codes", "values"} & set(setting.key.split("."))),
             *(setting for s in used for setting in settings(own[s.code], ("codes", s.code))),
         ],
         sections=_drawn_sections(results),
@@ -65,14 +69,6 @@ def assess_bridge(path: Path) -> Assessment:
 
 def _statements(bridge: Bridge) -> Iterator[str]:
     yield "Girders, caps and columns are checked. The deck, diaphragms, anchorages, bearings and foundations are not."
-    yield (
-        "The loads are self-weight, the listed permanent loads, prestress, creep, shrinkage and HL-93, with a load"
-        " modifier of 1. There is no pedestrian load, braking, wind, temperature, settlement or earthquake."
-    )
-    yield (
-        "Traffic and load factors are those of TCVN 11823-3 as secondary sources quote it; the printed standard was"
-        " not at hand. Confirm them before signing."
-    )
     yield (
         "The linear route is an uncracked grillage. Each girder has its own width of deck as a flange, and is held"
         " against bending sideways."

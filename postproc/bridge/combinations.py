@@ -1,15 +1,21 @@
 """Factored forces at every station, by superposing the linear route's load cases."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from opsbridge.materials.law import Array
 from opsbridge.models.bridge.actions import Combination
 
 from .envelopes import TARGETS
+from .results import Action
+
+_NEGLIGIBLE = 100.0  # N or N·mm
 
 
 def permanent_factors(by_case: Array, combination: Combination, force: int, sign: int) -> Array:
-    """For forces (case, ..., 4): the larger factor where a case adds to the effect sought, else the smaller."""
+    """For forces (case, ..., 6): the larger factor where a case adds to the effect sought, else the smaller."""
     effect = sign * by_case[..., force]
     adverse, relieving = (
         np.reshape(factors, (-1, *[1] * (effect.ndim - 1))) for factors in (combination.adverse, combination.relieving)
@@ -19,9 +25,38 @@ def permanent_factors(by_case: Array, combination: Combination, force: int, sign
 
 
 def combine(by_case: Array, traffic: Array, combination: Combination) -> Array:
-    """Permanent forces (case, ..., 4) with an envelope (..., target, 4), shaped like the envelope."""
+    """Permanent forces (case, ..., 6) with an envelope (..., target, 6), shaped like the envelope."""
     permanent = [
         (permanent_factors(by_case, combination, *target)[..., None] * by_case).sum(axis=0)
         for target in TARGETS[: traffic.shape[-2]]
     ]
     return np.stack(permanent, axis=-2) + combination.traffic * traffic
+
+
+def action_factor(combination: Combination, kind: str) -> float:
+    if kind in ("PL", "BR", "CE"):
+        return combination.traffic
+    if kind in ("WS", "WS25"):  # with traffic on the bridge, the wind is that of 25 m/s
+        return combination.others.get("WS", 0.0) * ((kind == "WS25") == bool(combination.traffic))
+    return combination.others.get(kind, 0.0)
+
+
+def with_actions(forces: Array, actions: list[Action], combination: Combination) -> tuple[Array, NDArray[Any]]:
+    """Forces (element, end, target, 6) with each action's worst alternative if it is adverse, and their names.
+
+    A gradient is left to the caller, as its stresses matter where its forces do not.
+    """
+    names = np.full(forces.shape[:3], "", object)
+    if combination.state == "fatigue":
+        return forces, names
+    sought = np.zeros((forces.shape[2], 6))
+    for target, (force, sign) in enumerate(TARGETS[: len(sought)]):
+        sought[target, force] = sign
+    elements, ends, _ = np.indices(names.shape)
+    for action in actions:
+        if action.kind != "TG" and (factor := action_factor(combination, action.kind)):
+            effects = np.einsum("aesf,tf->aest", action.forces, sought)
+            worst, adverse = effects.argmax(axis=0), effects.max(axis=0) > _NEGLIGIBLE
+            forces = forces + factor * action.forces[worst, elements, ends] * adverse[..., None]
+            names = np.where(adverse, names + "; " + action.names[worst], names)
+    return forces, names

@@ -7,13 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from opsbridge.materials.law import Array
-from opsbridge.models.bridge.actions import DEFLECTION, TrafficLoad, design_lanes
+from opsbridge.models.bridge.actions import TrafficLoad, design_lanes
 from opsbridge.models.bridge.grid import Indices
 from opsbridge.models.bridge.loading import Loading, from_shares, share_jumps
 from opsbridge.models.bridge.model import Model
+from opsbridge.models.bridge.shares import band_shares
 from opsbridge.models.bridge.structure import MZ, VY, M, N, T, V
 
 from .lanes import Arrangements, Roadway, traffic_shares, worst_traffic
+from .placement import adverse_lengths
 from .results import Envelope
 
 TARGETS = tuple((force, sign) for force in (M, V, T, N, MZ, VY) for sign in (1, -1))
@@ -43,6 +45,12 @@ class Influence:
     @property
     def of_girders(self) -> bool:
         return self.deflection is not None
+
+    def batches(self) -> list[Indices]:
+        """Its stations as (elements, ends), so many at a time that their influence lines fit in little memory."""
+        stations = np.stack([np.repeat(self.elements, 2), np.tile([0, 1], len(self.elements))])
+        count = stations.shape[1] * len(self.roadway.lane_centres()) * self.roadway.ends.size // _CHUNK + 1
+        return np.array_split(stations, count, axis=1)
 
     def by_bay_ends(self, by_row: Array) -> Array:
         """Surfaces (n, girder, bay, end, share), from responses (n, loaded row, loaded girder, share)."""
@@ -77,12 +85,8 @@ def envelope(influences: list[Influence], load: TrafficLoad, targets: int = len(
 
 
 def _fill(into: Envelope, influence: Influence, load: TrafficLoad, targets: int) -> None:
-    roadway, stations = (
-        influence.roadway,
-        np.stack([np.repeat(influence.elements, 2), np.tile([0, 1], len(influence.elements))]),
-    )
-    batches = int(stations.shape[1] * len(roadway.lane_centres()) * roadway.ends.size / _CHUNK) + 1
-    for elements, ends in np.array_split(stations, batches, axis=1):
+    roadway = influence.roadway
+    for elements, ends in influence.batches():
         surfaces = [influence.surfaces(elements, ends, force) for force in range(6)]
         uniform = np.einsum("ngbe,b->n", surfaces[M][..., 0], roadway.ends[:, 1] - roadway.ends[:, 0])
         for target, (force, sign) in enumerate(TARGETS[:targets]):
@@ -95,10 +99,26 @@ def _fill(into: Envelope, influence: Influence, load: TrafficLoad, targets: int)
                 getattr(into, name)[elements, ends, target] = getattr(found, name)
 
 
-def traffic_deflection(influences: list[Influence]) -> Array:
+def traffic_deflection(influences: list[Influence], load: TrafficLoad) -> Array:
     """The greatest downward movement of each row."""
     surfaces = [(unit.roadway, unit.by_bay_ends(unit.deflection)) for unit in influences if unit.deflection is not None]
-    return np.concatenate([worst_traffic(road, s, DEFLECTION, np.zeros(len(s), bool)).effect for road, s in surfaces])
+    return np.concatenate([worst_traffic(road, s, load, np.zeros(len(s), bool)).effect for road, s in surfaces])
+
+
+def crowd_forces(influences: list[Influence], footways: tuple[tuple[float, float], ...], targets: int) -> Array:
+    """(target, element, end, force): under a unit pressure on whatever lengths of these footways are adverse."""
+    forces = np.zeros((targets, len(influences[0].model.structure.beams), 2, 6))
+    for influence in influences:
+        roadway = influence.roadway
+        across = np.array([band_shares(roadway.girders, *edges) * (edges[1] - edges[0]) for edges in footways])
+        for elements, ends in influence.batches():
+            lines = np.array(
+                [np.einsum("ngbec,wgc->nwbe", influence.surfaces(elements, ends, f), across) for f in range(6)]
+            )
+            for target, (force, sign) in enumerate(TARGETS[:targets]):
+                loaded = adverse_lengths(roadway.ends, sign * lines[force])
+                forces[target, elements, ends] = np.einsum("fnwbe,nwbe->nf", lines, loaded)
+    return forces
 
 
 def traffic_loading(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from opsbridge.models.bridge.actions import CASES, HL93
+from opsbridge.models.bridge.actions import CASES
 from opsbridge.models.bridge.grid import girder_name
 from opsbridge.models.bridge.structure import M, V
 from opsbridge.postproc.assessment import Chart, Table
@@ -67,7 +67,9 @@ def _force_table(results: BridgeResults) -> Table:
         for elements in results.model.grid.elements:
             bay, end = divmod(int(totals[elements].round().argmax()), 2)
             values = [*by_case[:, elements[bay], end, force], design.forces[elements[bay], end, target, force]]
-            traffic = describe_traffic(HL93, design, tuple(np.array([[elements[bay]], [end], [target]])))
+            traffic = describe_traffic(
+                results.model.actions.design, design, tuple(np.array([[elements[bay]], [end], [target]]))
+            )
             rows.append(
                 (name, _where(results, elements[bay], end), *(round(v / scale, 1) + 0 for v in values), *traffic)
             )

@@ -1,7 +1,7 @@
 """Puts a bridge's stations, under each combination, through the checks."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from opsbridge.postproc.codes.checking import check_section
 from opsbridge.postproc.codes.record import Record, governing
 from opsbridge.postproc.codes.registry import read_options
 
-from .combinations import combine
+from .combinations import action_factor, combine, with_actions
 from .results import BridgeResults, Envelope
 from .stations import Stations, span_of_bays
 
@@ -132,23 +132,35 @@ def traffic_feed(
     load: TrafficLoad,
     envelope: Envelope,
     targets: int,
+    gradient: int | None = None,
 ) -> Feed:
-    """A combination with an envelope: its first so many targets for a girder, and all for a pier."""
+    """A combination with an envelope: its first so many targets for a girder, and all for a pier.
+
+    `gradient` is the alternative of the temperature gradient that acts, if any does.
+    """
     results = stations.results
     traffic = envelope.forces[:, :, :targets] if stations.is_girder else envelope.forces
     targets = traffic.shape[2]
     forces = combine(results.history.forces[results.history.step_of(stage)], traffic, combination)
+    forces, names = with_actions(forces, results.others, combination)
     at = (*(np.repeat(index, targets) for index in stations.at), np.tile(np.arange(targets), len(stations.x)))
-    day = results.model.sequence.stages[stage].day
+    moving = combination.traffic and load.patterns[0].axle_factor
+    texts = describe_traffic(load, envelope, at) if moving else ["no traffic"] * len(at[0])
     others = unfactored(stations, stage, traffic)
-    others["arrangement"] = [f"day {day:g}; {text}" for text in describe_traffic(load, envelope, at)]
+    others["arrangement"] = f"day {results.model.sequence.stages[stage].day:g}; " + np.array(texts, object) + names[at]
     if combination.state == "fatigue":
         others["M_min"] = cleaned(stations, forces[stations.at])[:, ::-1, M].ravel()
-    if combination.state == "service-i" and stations.is_girder:
-        others["deflection"] = np.repeat(
-            results.deflection[results.model.grid.bay_rows[stations.bays, stations.at[1]]], targets
-        )
-    return feed(stations, stage, condition, combination, forces, **others)
+    if combination.state == "service-i" and stations.is_girder and results.deflection.any():
+        rows = results.model.grid.bay_rows[stations.bays, stations.at[1]]
+        others["deflection"] = np.repeat(results.deflection[rows], targets)
+    if gradient is None:
+        return feed(stations, stage, condition, combination, forces, **others)
+    heat, factor = next(a for a in results.others if a.kind == "TG"), action_factor(combination, "TG")
+    others["arrangement"] += f"; {heat.names[gradient]}"
+    fed = feed(stations, stage, condition, combination, forces + factor * heat.forces[gradient][:, :, None], **others)
+    own = factor * heat.own_strain[gradient][at[0], 2 * at[1]]
+    parts = tuple(replace(part, strain=part.strain + own[:, index]) for index, part in enumerate(fed.section.parts))
+    return replace(fed, section=replace(fed.section, parts=parts))
 
 
 def _permanent_feed(stations: Stations, stage: int, condition: str, combination: Combination) -> Feed:
@@ -176,7 +188,7 @@ def _construction_feeds(stations: Stations) -> Iterator[Feed]:
         elif stage < opening:
             yield _permanent_feed(stations, stage, "", actions.CONSTRUCTION)
         if stage < opening:
-            yield _permanent_feed(stations, stage, "", actions.CONSTRUCTION_STRENGTH)
+            yield _permanent_feed(stations, stage, "", stations.results.model.actions.construction_strength)
 
 
 def linear_feeds(results: BridgeResults, condition: str) -> Iterator[Feed]:
@@ -188,10 +200,27 @@ def linear_feeds(results: BridgeResults, condition: str) -> Iterator[Feed]:
             yield from _construction_feeds(stations)
         for stage in service_stages(results, condition):
             yield _permanent_feed(stations, stage, condition, actions.PERMANENT)
-            yield traffic_feed(stations, stage, condition, actions.STRENGTH_I, actions.HL93, results.design, 6)
-            for combination in (actions.SERVICE_I, actions.SERVICE_III):
-                yield traffic_feed(stations, stage, condition, combination, actions.HL93, results.design, 4)
-            yield traffic_feed(stations, stage, condition, actions.FATIGUE_I, actions.FATIGUE, results.fatigue, 2)
+            for loading in loadings(results):
+                yield traffic_feed(stations, stage, condition, *loading)
+
+
+def loadings(results: BridgeResults) -> list[tuple[Any, ...]]:
+    """`traffic_feed`'s arguments from the combination on, for each one that this bridge's actions call for."""
+    bridge, loads, kinds = results.model.bridge, results.model.actions, {action.kind for action in results.others}
+    named, design = loads.combinations, (loads.design, results.design)
+    strength = [
+        "Strength I",
+        "Strength IV",
+        *["Strength III", "Strength V"] * ("WS" in kinds),
+        *["Extreme II"] * ("CT" in kinds),
+    ]
+    found: list[tuple[Any, ...]] = [(named[name], *design, 6) for name in strength]
+    for table, load, envelope in zip(bridge.traffic.vehicles, loads.vehicles, results.vehicles, strict=True):
+        found += [(named["Strength II"], load, envelope, 6)] * table.permit
+    found += [(named[name], *design, 4) for name in ("Service I", "Service III")]
+    for name in ("Service I", "Service III", "Service, no traffic") if "TG" in kinds else ():
+        found += [(named[name], *design, 2, gradient) for gradient in (0, 1)]
+    return found + [(named["Fatigue I"], loads.fatigue, results.fatigue, 2)] * (bridge.traffic.model != "none")
 
 
 def worst_at_each_place(records: Iterable[Record]) -> list[Record]:

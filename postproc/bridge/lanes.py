@@ -15,7 +15,6 @@ from opsbridge.models.bridge.actions import (
     Pattern,
     TrafficLoad,
     design_lanes,
-    presence,
 )
 from opsbridge.models.bridge.load_tables import Traffic
 from opsbridge.models.bridge.shares import band_shares, girder_shares
@@ -132,12 +131,6 @@ def _positive_areas(ends: Array, lines: Array) -> Array:
     return (above**2 / (np.abs(start) + np.abs(end) + 1e-300)) @ ((ends[:, 1] - ends[:, 0]) / 2)
 
 
-def lane_factor(load: TrafficLoad, lanes: int) -> float:
-    if load.lanes == "all":  # the presence factor never lessens a deflection
-        return max(presence(lanes), 1.0)
-    return presence(lanes) if load.lanes == "any" else 1.0
-
-
 def _side_by_side(effects: Array, centres: Array, width: float, load: TrafficLoad, most: int) -> tuple[Array, Indices]:
     """The best lanes that do not overlap, as indices of `centres` padded with -1, by dynamic programming."""
     each, places = np.arange(len(effects)), np.arange(len(centres))
@@ -147,7 +140,7 @@ def _side_by_side(effects: Array, centres: Array, width: float, load: TrafficLoa
     for lanes in range(1, most + 1):
         up_to = np.maximum.accumulate(ending_at, axis=1)
         leaders.append(np.maximum.accumulate(np.where(ending_at == up_to, places, 0), axis=1))
-        total = lane_factor(load, lanes) * up_to[:, -1]
+        total = load.lane_factor(lanes) * up_to[:, -1]
         if load.lanes != "all" or lanes == most:
             better, last = total > best, np.full(len(effects), len(centres) - 1)
             best[better] = total[better]
@@ -166,7 +159,7 @@ def traffic_shares(roadway: Roadway, surfaces: Array, load: TrafficLoad, found: 
             places = (found.vehicle_y[rows], found.lane_y[rows], found.axle_x[rows])
             shares[rows] = _pattern_shares(roadway, surfaces[rows], pattern, *places)
     lanes = np.isfinite(found.vehicle_y).sum(axis=1)
-    return shares * np.array([lane_factor(load, count) for count in lanes])[:, None, None, None, None]
+    return shares * np.array([load.lane_factor(count) for count in lanes])[:, None, None, None, None]
 
 
 def _pattern_shares(

@@ -6,7 +6,7 @@ middle and end; `end` is its start and end.
 """
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,6 +55,17 @@ class Envelope:
 
 
 @dataclass(frozen=True, eq=False)
+class Action:
+    """A passing action other than vehicles, unfactored. At most one of its alternatives acts at a time."""
+
+    kind: str  # PL, BR, CE, WS, WL, TU, TG, SE or CT; WS25 is the wind that traffic still runs in
+    names: Annotated[NDArray[Any], Stored("alternative")]
+    forces: Annotated[Array, Stored("alternative, element, end, force", FORCES)]
+    # Of a gradient alone: planes through the self-balanced stress, over E, at each part's top and bottom.
+    own_strain: Annotated[Array, Stored("alternative, element, point, part, plane", "1, 1/mm, 1/mm")]
+
+
+@dataclass(frozen=True, eq=False)
 class BridgeResults:
     model: Model
     history: History
@@ -63,3 +74,4 @@ class BridgeResults:
     deflection: Array  # (row,): the girders' mean under the deflection load
     vehicles: list[Envelope]  # the file's own, in its order
     pushes: list[Push]
+    others: list[Action]

@@ -14,7 +14,7 @@ from opsbridge.models.bridge.bridge import read_bridge
 from opsbridge.models.bridge.grid import Grid
 from opsbridge.models.bridge.model import Model
 from opsbridge.postproc.bridge.push import Push
-from opsbridge.postproc.bridge.results import BridgeResults, Envelope, History
+from opsbridge.postproc.bridge.results import Action, BridgeResults, Envelope, History
 from opsbridge.postproc.bridge.stored import Stored
 
 from .container import open_results, read_array, write_array
@@ -80,6 +80,8 @@ def write_passing_loads(file: h5py.File, results: BridgeResults) -> None:
     own = {f"vehicles/{index}": found for index, found in enumerate(results.vehicles)}
     for name, found in {"design": results.design, "fatigue": results.fatigue, **own}.items():
         write_group(file, f"traffic/{name}", found)
+    for index, action in enumerate(results.others):
+        write_group(file, f"actions/{index}", action)
     write_array(file, "traffic/deflection", results.deflection, "mm")
     file.flush()
 
@@ -99,7 +101,7 @@ def read_numbered(file: h5py.File, name: str, kind: type[Group]) -> list[Group]:
 
 
 def read_bridge_results(path: Path) -> tuple[BridgeResults, dict[str, Any]]:
-    """The results, and the attributes of the file and of its input."""
+    """The results, and the attributes of the file and of its input, with that input's `text`."""
     with open_results(path) as file:
         if "traffic/deflection" not in file:
             raise InputError(f"{path}: the run stopped before its linear analysis was finished; run it again")
@@ -114,7 +116,8 @@ def read_bridge_results(path: Path) -> tuple[BridgeResults, dict[str, Any]]:
                 read_array(file["traffic/deflection"]),
                 read_numbered(file, "traffic/vehicles", Envelope),
                 read_numbered(file, "nonlinear", Push),
+                read_numbered(file, "actions", Action),
             )
         except (KeyError, OSError) as error:
             raise InputError(f"{path}: is damaged ({error}); run the bridge again") from None
-        return results, {**file.attrs, **file["input"].attrs}
+        return results, {**file.attrs, **file["input"].attrs, "text": read_array(file["input"])}

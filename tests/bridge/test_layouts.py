@@ -7,7 +7,7 @@ import pytest
 from bridges import BEAM, I33, TWO_SPAN, bay_at, changed, finished, history_of, influences_of, model_of
 from pytest import approx
 
-from opsbridge.models.bridge.actions import CASES, HL93
+from opsbridge.models.bridge.actions import CASES
 from opsbridge.models.bridge.loading import Loading, stage_loads, stage_weight
 from opsbridge.models.bridge.structure import MZ, M, N, T, V
 from opsbridge.postproc.bridge.envelopes import TARGETS, envelope, traffic_loading
@@ -69,9 +69,9 @@ def test_a_skew_deck_balances_its_loads_and_loads_its_obtuse_corners():
 def test_the_kept_arrangement_reproduces_a_skew_envelope():
     model = model_of(changed(I33, layout__skew=-25, analysis=QUICK, analysis__element_length=4000))
     surfaces = influences_of(model)
-    found, frame = envelope(surfaces, HL93), finished(model)
+    found, frame = envelope(surfaces, model.actions.design), finished(model)
     for station in [(3, 0, 0), (0, 0, 2), (20, 1, 4)]:
-        forces = frame.respond(traffic_loading(surfaces, HL93, found, station)).forces
+        forces = frame.respond(traffic_loading(surfaces, model.actions.design, found, station)).forces
         assert forces[station[:2]] == approx(found.forces[station], rel=1e-6, abs=100)
 
 
@@ -167,7 +167,7 @@ def test_a_pier_carries_its_spans_through_its_cap():
         by_support[spring.name] += force
     own = (1600 * 1400 * 9600 + 2 * math.pi * 600**2 * 6000) * 24.5e-6
     assert by_support["S2"] == approx(by_support["S1"] + by_support["S3"] + own, rel=1e-6)
-    found, column = envelope(influences_of(model), HL93), member(model, "S2 column 2")[0]
+    found, column = envelope(influences_of(model), model.actions.design), member(model, "S2 column 2")[0]
     least = found.forces[column, 0, TARGETS.index((N, -1))]
     assert found.pattern[column, 0, TARGETS.index((N, -1))] in (0, 2)
     assert -2.2e6 < least[N] < -1.2e6, "about two lanes' reaction, by the lever rule"
@@ -179,7 +179,7 @@ def test_two_spans_are_the_same_on_a_stiff_pier_as_on_the_ground():
     stiff = {"parts": [{"material": "c35", "b": 9000, "h": 9000}]}
     on_ground, on_pier = (model_of(changed(TWO_SPAN, sections__column=stiff, supports=s)) for s in ([], [{}, pier, {}]))
     found = [
-        envelope(influences_of(model), HL93, 2).forces[: model.grid.elements.size, ..., M]
+        envelope(influences_of(model), model.actions.design, 2).forces[: model.grid.elements.size, ..., M]
         for model in (on_ground, on_pier)
     ]
     assert found[1] == approx(found[0], rel=1e-3, abs=1e6)

@@ -7,13 +7,15 @@ import pytest
 from bridges import BEAM, I33, TWO_SPAN, bay_at, changed, finished, influences_of, model_of
 from pytest import approx
 
-from opsbridge.models.bridge.actions import FATIGUE, HL93, TRUCK, design_lanes, own_traffic, presence
+from opsbridge.models.bridge.actions import design_lanes
 from opsbridge.models.bridge.structure import M, T, V
 from opsbridge.postproc.bridge.envelopes import envelope, traffic_deflection, traffic_loading
 from opsbridge.postproc.bridge.lanes import worst_traffic
 from opsbridge.postproc.bridge.placement import worst_places
 
 pytestmark = pytest.mark.opensees
+ACTIONS = model_of(BEAM).actions
+HL93, FATIGUE, TRUCK = ACTIONS.design, ACTIONS.fatigue, ACTIONS.design.patterns[0].vehicle
 AXLES = np.array([35e3, 145e3, 145e3])
 QUICK = {"creep": False, "shrinkage": False, "steps_per_decade": 1}
 
@@ -51,7 +53,9 @@ def test_the_tandem_governs_a_short_span_and_deflection_follows_the_truck():
     found = envelope(surfaces, HL93)
     assert found.forces[middle, 0, 0, M] == approx(1.2 * (1.33 * 110e3 * (1500 + 900) + 9.3 * 6000**2 / 8))
     assert HL93.patterns[found.pattern[middle, 0, 0]].vehicle.name == "tandem"
-    assert traffic_deflection(surfaces)[middle] == approx(1.2 * 1.33 * 145e3 * 6000**3 / (48 * 30_000 * 5.4e9))
+    assert traffic_deflection(surfaces, ACTIONS.deflection)[middle] == approx(
+        1.2 * 1.33 * 145e3 * 6000**3 / (48 * 30_000 * 5.4e9)
+    )
 
 
 def two_span_line(section, x, span=20_000):
@@ -142,7 +146,6 @@ def test_a_line_girder_carries_its_worst_number_of_lanes(roadway, lanes):
     assert design_lanes(model.bridge.traffic)[0] == lanes
     found = envelope(influences_of(model), HL93, 1).forces[bay_at(model, 16_500), 0, 0, M]
     assert found / 1e6 == approx(4317 * {1: 1.2, 2: 2.0, 3: 2.55, 5: 3.25}[lanes], rel=2e-4)
-    assert presence(lanes) == {1: 1.2, 2: 1.0, 3: 0.85, 5: 0.65}[lanes]
 
 
 def test_a_users_own_vehicles():
@@ -152,6 +155,6 @@ def test_a_users_own_vehicles():
     ]
     model = model_of(changed(BEAM, traffic__roadway=7200, traffic__vehicles=vehicles))
     surfaces, middle = influences_of(model), bay_at(model, 5000)
-    roller, lorry = (envelope(surfaces, own_traffic(table), 1) for table in model.bridge.traffic.vehicles)
+    roller, lorry = (envelope(surfaces, load, 1) for load in model.actions.vehicles)
     assert roller.forces[middle, 0, 0, M] == approx(200e3 * 2500)
     assert lorry.forces[middle, 0, 0, M] == approx(2 * 1.25 * (120e3 * 2500 + 60e3 * 500))
