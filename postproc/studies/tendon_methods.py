@@ -33,6 +33,7 @@ def tcvn11823(member: Member, factored: bool = False) -> Outcome:
         raise Inapplicable("needs the tendon's `length`, or the span")
     M, c = (np.asarray(term.value).item() for term in (found.Mr if factored else found.Mn, found.c))
     outcome = Outcome(member.mean(found.tendon_stresses), M, c)
+    outcome = outcome.noting(not found.steel.restrained, "its neutral axis tilts; the other methods hold it level")
     return outcome.noting(not found.by_equations.all(), "by strain compatibility, as the equations do not fit")
 
 
