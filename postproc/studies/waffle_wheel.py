@@ -9,9 +9,9 @@ from opsbridge.materials import Concrete, Uhpc
 from opsbridge.materials.law import Array
 from opsbridge.models.bridge.actions import (
     HL93,
+    LOAD_FACTORS,
     PERMANENT,
     SERVICE_I,
-    SERVICE_III,
     STRENGTH_I,
     WHEEL_CLEARANCE,
     Combination,
@@ -23,6 +23,7 @@ from .waffle_deck import SIGNS, Direction, WaffleFile
 _TRUCK = HL93.patterns[0]
 WHEEL = _TRUCK.axle_factor * max(_TRUCK.vehicle.axles) / 2  # N, with the dynamic allowance
 TYRE = (510.0, 250.0)  # across the bridge, and along it
+_SERVICE_III = Combination("Service III", "service-iii", LOAD_FACTORS["Service III"][1]["LL"])
 _STEP = 10.0  # mm, the cells of the influence lines
 
 
@@ -115,7 +116,7 @@ def _demands(
     def M(combination: Combination) -> float:
         return SIGNS[direction] * total(combination, effects[direction], strip) / 1e6
 
-    service = (SERVICE_I, SERVICE_III, PERMANENT) if isinstance(material, Uhpc) else (SERVICE_I,)
+    service = (SERVICE_I, _SERVICE_III, PERMANENT) if isinstance(material, Uhpc) else (SERVICE_I,)
     demands = [
         {"name": c.name, "state": c.state, "M": M(c), "M_permanent": M(PERMANENT)} for c in (STRENGTH_I, *service)
     ]
