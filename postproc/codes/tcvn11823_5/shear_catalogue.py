@@ -137,6 +137,8 @@ CLAUSES = (
     Clause("10.11.4.3", "Seismic frame joints", reason="the anchorage of column bars needs drawings"),
     Clause("10.11.4.4", "Construction joints in piers"),
     Clause("10.12", "Bars of hollow piers", reason="cross-ties, splices and corner hoops need drawings"),
+    Clause("13.2", "Diaphragms, deep beams, corbels and ledges", reason="local regions; use the details of 6.3"),
+    Clause("13.3.1–13.3.5, 13.3.7, 13.3.8", "Footings", reason="foundations; 7.3 and 7.5 apply to their sections"),
     Clause("13.3.6", "Shear and punching in slabs and footings", reason="it has no rule for moment transfer"),
 )
 
