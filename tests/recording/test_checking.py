@@ -283,3 +283,30 @@ def test_a_slip_in_the_checks_file_is_named(build, files, toml, words):
     with pytest.raises(InputError, match=r"checks\.toml") as error:
         assess_recording(files.results, files.write("checks.toml", toml))
     assert words in str(error.value)
+
+
+@pytest.mark.parametrize("law", ["uls", "mean"])
+def test_our_materials_need_no_grades_and_a_mean_law_never_passes(ops, build, files, law):
+    """In kN and m, built before the recording."""
+    opsbridge.register(units="kN-m")
+    build.start()
+    tension = {"fctk_el": 8e3, "fctm_el": 9e3, "fctfk": 8.5e3, "fctfm": 10e3, "Lf": 0.014, "H_prism": 0.1}
+    ops.uniaxialMaterial("UHPC", 1, law=law, depth=0.45, fck=160e3, fcm=175e3, Ecm=52e6, **tension)
+    ops.uniaxialMaterial("Strand", 2, fpu=1860e3, prestress=1200e3)
+    ops.section("Fiber", 1)
+    ops.patch("rect", 1, 45, 1, 0.0, -0.1, 0.45, 0.1)
+    ops.fiber(0.125, 0.0, 560e-6, 2)
+    build.line(8.0, 4)
+    build.support(4)
+    build.pattern()
+    ops.load(2, 0.0, -50.0, 0.0)
+    build.solver(0.5)
+    with opsbridge.record(files.results):
+        assert ops.analyze(2) == 0
+    assessment = assess_recording(files.results, files.write("checks.toml", STRENGTH))
+    flexure = worst(assessment, "flexure")
+    assert (flexure.code, flexure.demand) == ("tcvn-uhpc", pytest.approx(50 * 8 / 4))
+    assert flexure.status == ("pass" if law == "uls" else "not-checked")
+    assert ("prediction" in assessment.title) == (law == "mean")
+    (tendon,) = assessment.sections[0].tendons
+    assert (tendon.area, tendon.z, tendon.fpj) == pytest.approx((560, 125, 1200), rel=1e-3)
