@@ -55,6 +55,7 @@ class Demands:
     at_simple_end: NDArray[np.float64] = _ZERO  # 1 if the nearest support is a simple end support
     # 1 between a support and a row 0.72 h from it, which is checked too and can stand as the critical section.
     near_support: NDArray[np.float64] = _ZERO
+    soffit_slope: NDArray[np.float64] = _ZERO  # of a haunch, in radians, positive where it rises with x
     deflection: NDArray[np.float64] = _UNKNOWN  # under the traffic load for deflection, on the gross section
     age: NDArray[np.float64] = _UNKNOWN  # days since the first pour
 

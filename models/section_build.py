@@ -79,7 +79,7 @@ def build_section(name: str, spec: SectionSpec, materials: Materials) -> Section
             bar for k, layer in enumerate(spec.bars) for bar in place_bars(layer, named[layer.material], parts, k)
         ),
         tendons=tuple(_tendon(tendon, named[tendon.material]) for tendon in spec.tendons),
-        stirrups=_stirrups(spec.stirrups, named[spec.stirrups.material]) if spec.stirrups else None,
+        stirrups=build_stirrups(spec.stirrups, named[spec.stirrups.material]) if spec.stirrups else None,
         frp=tuple(build_frp(layer, named[layer.material], soffit) for layer in spec.frp),
         kind=spec.kind or ("column" if spec.clear_height else "beam"),
         clear_height=_or_nan(spec.clear_height),
@@ -157,7 +157,7 @@ def _tendon(spec: TendonSpec, material: Strand) -> Tendon:
     )
 
 
-def _stirrups(spec: StirrupSpec, material: Rebar) -> Stirrups:
+def build_stirrups(spec: StirrupSpec, material: Rebar) -> Stirrups:
     closed = spec.closed or spec.spiral
     return Stirrups(
         material,

@@ -1,7 +1,6 @@
 """Bridges for tests: changed copies of small input files, and their analysis in this process."""
 
 import copy
-import json
 import tomllib
 
 import numpy as np
@@ -13,6 +12,7 @@ from opsbridge._analysis.staged import StagedAnalysis
 from opsbridge.models.bridge.bridge import read_bridge
 from opsbridge.models.bridge.fit import build_model
 from opsbridge.models.examples import example_path
+from opsbridge.models.writing import toml_text
 
 I33 = tomllib.loads(example_path("i33").read_text(encoding="utf-8"))
 TWO_SPAN = tomllib.loads(example_path("two-span").read_text(encoding="utf-8"))
@@ -47,27 +47,14 @@ def changed(base, **changes):
     return tables
 
 
-def toml_of(tables):
-    def value(item):
-        if isinstance(item, dict):
-            return "{" + ", ".join(f"{json.dumps(key)} = {value(inner)}" for key, inner in item.items()) + "}"
-        return (
-            "[" + ", ".join(map(value, item)) + "]"
-            if isinstance(item, list)
-            else json.dumps(item).replace("NaN", "nan")
-        )
-
-    return "".join(f"{key} = {value(item)}\n" for key, item in tables.items())
-
-
 def saved(tables, folder):
     path = folder / "bridge.toml"
-    path.write_text(toml_of(tables), encoding="utf-8")
+    path.write_text(toml_text(tables, "test"), encoding="utf-8")
     return path
 
 
 def model_of(tables):
-    return build_model(read_bridge(toml_of(tables), "bridge.toml"), "bridge.toml")
+    return build_model(read_bridge(toml_text(tables, "test"), "bridge.toml"), "bridge.toml")
 
 
 def history_of(model):
@@ -86,7 +73,7 @@ def influences_of(model):
 
 def analysed(tables, folder):
     """The path of its results."""
-    analyse(toml_of(tables), folder / "bridge.toml", folder / "results.h5")
+    analyse(toml_text(tables, "test"), folder / "bridge.toml", folder / "results.h5")
     return folder / "results.h5"
 
 

@@ -1,16 +1,14 @@
 """A bridge's traffic and load combinations, after TCVN 11823-3, and the deflection load of TCVN 11823-2."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from opsbridge.models.demands import State
 
-from .action_tables import LoadValues
+from .action_tables import CombinationTable, LoadValues
 from .load_tables import OwnVehicle, Traffic
-
-if TYPE_CHECKING:
-    from .bridge import Bridge
 
 LANE_WIDTH = 3600.0
 LOADED_WIDTH = 3000.0  # of the lane load
@@ -110,9 +108,9 @@ class Actions:
         )
 
 
-def bridge_actions(bridge: "Bridge") -> Actions:
-    values, present = bridge.values, bridge.traffic.model != "none"
-    axles, lane = bridge.traffic.factor * present, values.lane_load * present
+def actions_of(values: LoadValues, traffic: Traffic, tables: Mapping[str, CombinationTable]) -> Actions:
+    present = traffic.model != "none"
+    axles, lane = traffic.factor * present, values.lane_load * present
     dynamic, (near, least, most) = axles * (1 + values.dynamic_allowance), values.truck_spacings
     truck = Vehicle("truck", values.truck, (near, least), (1, most))
     pair = Vehicle("two trucks", values.truck * 2, (near, least, 15_000.0, near, least), (2, math.inf))
@@ -128,8 +126,8 @@ def bridge_actions(bridge: "Bridge") -> Actions:
         TrafficLoad("fatigue", (fatigue,), "one"),
         # The presence factor never lessens a deflection.
         TrafficLoad("deflection", deflection, "all", tuple(max(factor, 1.0) for factor in values.presence)),
-        tuple(_own_traffic(table, values) for table in bridge.traffic.vehicles),
-        {name: _combination(name, bridge) for name in LOAD_FACTORS},
+        tuple(_own_traffic(table, values) for table in traffic.vehicles),
+        {name: _combination(name, values, tables.get(name, CombinationTable())) for name in LOAD_FACTORS},
     )
 
 
@@ -143,11 +141,10 @@ def _own_traffic(table: OwnVehicle, values: LoadValues) -> TrafficLoad:
     )
 
 
-def _combination(name: str, bridge: "Bridge") -> Combination:
+def _combination(name: str, values: LoadValues, table: CombinationTable) -> Combination:
     state, factors = LOAD_FACTORS[name]
-    if name in bridge.combinations:
-        factors = factors | bridge.combinations[name].model_dump(exclude_none=True)
-    values, others = bridge.values, {kind: factor for kind, factor in factors.items() if kind not in ("DC", "LL")}
+    factors = factors | table.model_dump(exclude_none=True)
+    others = {kind: factor for kind, factor in factors.items() if kind not in ("DC", "LL")}
     if state not in ("strength", "extreme"):
         dead = (factors.get("DC", 1.0), 1.0, 1.0, 1.0)
         return Combination(name, state, factors.get("LL", 0.0), dead, dead, others)
@@ -160,30 +157,3 @@ def _combination(name: str, bridge: "Bridge") -> Combination:
         (values.DC[1] / max(eta, 1.0), values.DW[1] / max(eta, 1.0), 1.0, values.CR[1]),
         {kind: eta * factor for kind, factor in others.items()},
     )
-
-
-_DEFAULT = LoadValues()
-TRUCK = Vehicle("truck", _DEFAULT.truck, (4300.0, 4300.0), (1, 9000.0))
-TANDEM = Vehicle("tandem", (110e3, 110e3), (1200.0,))
-HL93 = TrafficLoad(
-    "HL-93",
-    (
-        Pattern(TRUCK, 1.33, 9.3),
-        Pattern(TANDEM, 1.33, 9.3),
-        Pattern(
-            Vehicle("two trucks", TRUCK.axles * 2, (4300.0, 4300.0, 15_000.0, 4300.0, 4300.0), (2, math.inf)),
-            0.9 * 1.33,
-            0.9 * 9.3,
-            True,
-        ),
-    ),
-    "any",
-    _DEFAULT.presence,
-)
-STRENGTH_I = Combination("Strength I", "strength", 1.75, (1.25, 1.50, 1.0, 1.0), (0.90, 0.65, 1.0, 1.0))
-SERVICE_I = Combination("Service I", "service-i", 1.0)
-LANE_LOAD = 9.3
-
-
-def presence(lanes: int) -> float:
-    return HL93.lane_factor(lanes)

@@ -50,6 +50,7 @@ class Bridge(Spec):
     analysis: Settings = Settings()
     damage: tuple[Damage, ...] = ()
     strengthening: tuple[Strengthening, ...] = ()
+    details: tuple[dict[str, Any], ...] = ()  # local checks, as in a section file
     codes: dict[str, dict[str, Any]] = {}  # noqa: RUF012 - pydantic copies it
 
     def problems(self) -> Iterator[Problem]:

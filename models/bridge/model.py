@@ -10,7 +10,7 @@ from opsbridge.materials.law import Array
 from opsbridge.models.section import Part
 from opsbridge.models.torsion import torsion_constant
 
-from .actions import Actions, bridge_actions
+from .actions import Actions, actions_of
 from .assembly import Assembly, deck_pour
 from .bridge import Bridge
 from .grid import Grid
@@ -34,7 +34,7 @@ class Model:
 
     @cached_property
     def actions(self) -> Actions:
-        return bridge_actions(self.bridge)
+        return actions_of(self.bridge.values, self.bridge.traffic, self.bridge.combinations)
 
     @cached_property
     def _blends(self) -> list[list[Blend]]:
@@ -42,8 +42,18 @@ class Model:
 
     @cached_property
     def _depths(self) -> Array:
-        depths = {mix: mix.section(self.bridge).depth for mix in {mix for girder in self._blends for mix in girder}}
-        return np.array([[depths[mix] for mix in girder] for girder in self._blends])
+        return self._depths_of(self._blends)
+
+    def _depths_of(self, blends: list[list[Blend]]) -> Array:
+        depths = {mix: mix.section(self.bridge).depth for mix in {mix for girder in blends for mix in girder}}
+        return np.array([[depths[mix] for mix in girder] for girder in blends])
+
+    @cached_property
+    def soffit_slopes(self) -> Array:
+        """Of each girder element, in radians."""
+        step = self.grid.lengths / 4
+        ahead, behind = (self._depths_of(girder_blends(self.bridge, self.grid.middles + s)) for s in (step, -step))
+        return np.arctan((behind - ahead) / (2 * step)).ravel()
 
     @cached_property
     def _assembly(self) -> Assembly:

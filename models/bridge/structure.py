@@ -141,6 +141,15 @@ class Structure:
         """(..., ground node, 6): what the ground puts on the bridge, from the springs' forces (..., spring, end, 6)."""
         return spring_forces[..., [spring.grounded for spring in self.springs], 0, :]
 
+    @cached_property
+    def bearings(self) -> Indices:
+        """Among the springs."""
+        return np.flatnonzero([spring.bearing for spring in self.springs])
+
+    def bearing_loads(self, spring_forces: Array) -> Array:
+        """(..., bearing): downward, from the springs' forces (..., spring, end, 6)."""
+        return -spring_forces[..., 1, 2][..., self.bearings]
+
     def lifting(self, name: str, rise: float) -> Array:
         """(link, end, 6): the forces on the springs of this support if its ground rises while every node is held."""
         forces = np.zeros((len(self.link_nodes), 2, 6))

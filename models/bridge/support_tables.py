@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from opsbridge.materials.schema import Problem, Spec, within
-from opsbridge.materials.units import LENGTH, Count, Days, Dimension, Length
+from opsbridge.materials.units import LENGTH, Count, Days, Dimension, Length, Size
 
 Bearing = Literal["fixed", "guided", "free", "elastomeric", "monolithic"]
 SPRING = Dimension("stiffness", "kN/m", 1.0, force=1, length=-1)
@@ -52,6 +52,7 @@ class Support(Spec):
     ] = Field(default=(), description="else fixed at the start of each run of joined spans, and guided elsewhere")
     shear_stiffness: _Spring | None = Field(default=None, description="of the elastomeric bearing under one girder")
     vertical_stiffness: _Spring | None = None
+    plate: tuple[Size, Size] | None = Field(default=None, description="a bearing's sides, to check the concrete on it")
     pier: Pier | None = None
 
     def problems(self) -> Iterator[Problem]:

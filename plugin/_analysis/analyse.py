@@ -6,7 +6,7 @@ from pathlib import Path
 from opsbridge._opensees import opensees
 from opsbridge.models.bridge.bridge import read_bridge
 from opsbridge.models.bridge.fit import build_model
-from opsbridge.postproc.bridge.envelopes import Influence, envelope, traffic_deflection
+from opsbridge.postproc.bridge.envelopes import Influence, envelope, traffic_deflection, traffic_on_bearings
 from opsbridge.postproc.bridge.feeding import bridge_options
 from opsbridge.postproc.bridge.results import BridgeResults
 from opsbridge.postproc.store.bridge import write_group, write_model, write_passing_loads
@@ -56,7 +56,8 @@ def _passing_loads(job: Job, surfaces: list[Influence]) -> BridgeResults:
     design, fatigue = envelope(surfaces, actions.design), envelope(surfaces, actions.fatigue, targets=2)
     deflection = traffic_deflection(surfaces, actions.deflection)
     others = other_actions(job.model, job.stiffness, surfaces, design.forces.shape[2])
-    results = BridgeResults(job.model, job.history, design, fatigue, deflection, vehicles, [], others)
+    bearings = traffic_on_bearings(surfaces, actions.design)
+    results = BridgeResults(job.model, job.history, design, fatigue, deflection, vehicles, [], others, bearings)
     write_passing_loads(job.file, results)
     job.progress("Traffic envelopes", 1.0)
     return results

@@ -25,8 +25,8 @@ def influences(frame: ElasticFrame, progress: Callable[[float], None]) -> list[I
         )
         carrying = range(unit[0], unit[-1] + len(model.bridge.pieces[unit[-1]]))
         piers = np.flatnonzero(np.isin(support_of, carrying))
-        forces, deflection = _unit_loads(frame, rows, np.concatenate([girders, piers]), progress)
-        found.append(Influence(model, rows, girders, forces[: len(girders)], deflection))
+        forces, deflection, bearings = _unit_loads(frame, rows, np.concatenate([girders, piers]), progress)
+        found.append(Influence(model, rows, girders, forces[: len(girders)], deflection, bearings))
         for support in set(support_of[piers].tolist()):
             of_piers.setdefault(support, []).append((rows, forces[len(girders) :][support_of[piers] == support]))
     for support, parts in of_piers.items():
@@ -37,19 +37,23 @@ def influences(frame: ElasticFrame, progress: Callable[[float], None]) -> list[I
 
 def _unit_loads(
     frame: ElasticFrame, rows: Indices, elements: Indices, progress: Callable[[float], None]
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, Array]:
     structure, grid, shares = frame.structure, frame.model.grid, node_shares(frame.model)[rows]
     nodes = grid.nodes[rows]
     forces, deflection = np.empty((len(elements), 2, 6, *nodes.shape, 2)), np.empty((len(rows), *nodes.shape, 2))
     tags = (nodes.ravel() + 1).tolist()
+    bearings = np.zeros((len(structure.bearings), *nodes.shape, 2))
+    links = len(structure.strips) + structure.bearings
+    own = np.isin(structure.link_nodes[links, 1], nodes) & np.isin(links, frame.links)
     for at, node in np.ndenumerate(nodes):
         for share in range(2):
             unit_load = np.zeros((len(structure.points), 6))
             unit_load[node] = shares[*at, share]
             frame.solve(unit_load)
             forces[..., *at, share] = structure.section_forces(frame.element_forces(elements), elements)
+            bearings[own, *at, share] = -frame.element_forces(len(structure.beams) + links[own])[:, 1, 2]
             deflection[:, *at, share] = -np.reshape([frame.ops.nodeDisp(tag, 3) for tag in tags], nodes.shape).mean(
                 axis=1
             )
         progress((node + 1) / grid.nodes.size)
-    return forces, deflection
+    return forces, deflection, bearings

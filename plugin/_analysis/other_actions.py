@@ -1,5 +1,7 @@
 """The finished bridge under each action that passes, other than vehicles."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
@@ -9,10 +11,10 @@ from opsbridge.models.bridge.loading import Loading
 from opsbridge.models.bridge.model import Model
 from opsbridge.models.bridge.support_tables import support_name
 from opsbridge.models.section import Section
-from opsbridge.postproc.bridge.envelopes import Influence, crowd_forces
+from opsbridge.postproc.bridge.envelopes import Influence, crowd_forces, crowd_on_bearings
 from opsbridge.postproc.bridge.results import Action
 
-from .elastic import ElasticFrame, Stiffness
+from .elastic import ElasticFrame, Response, Stiffness
 
 _SLICE = 10.0  # mm
 
@@ -26,28 +28,40 @@ def other_actions(model: Model, stiffness: Stiffness, influences: list[Influence
     )
     nothing = Loading.none(structure)
     found = [
-        _action(kind, {name: frame.respond(load).forces for name, load in loads.items()})
+        _action(model, kind, {name: frame.respond(load) for name, load in loads.items()})
         for kind, loads in horizontal_actions(model)
     ]
     if actions.footways:
-        forces = values.pedestrians * crowd_forces(influences, actions.footways, targets)
-        found.append(Action("PL", np.full(targets, "pedestrians", object), forces, np.zeros(0)))
+        forces, bearings = (
+            crowd_forces(influences, actions.footways, targets),
+            crowd_on_bearings(influences, actions.footways),
+        )
+        arrays = (
+            values.pedestrians * array
+            for array in (forces, np.resize(bearings, (targets, bearings.shape[1])), np.zeros(0))
+        )
+        found.append(Action("PL", np.full(targets, "pedestrians", object), *arrays))
     if actions.temperature:
         held = -values.expansion * stiffness.sections[..., 0]
         held[model.grid.elements.size :] = 0
-        per_degree = frame.respond(nothing, held).forces
         changes = (degrees - actions.temperature.closure for degrees in values.temperature_range)
-        found.append(_action("TU", {f"temperature {change:+g} °C": change * per_degree for change in changes}))
+        found.append(
+            _action(model, "TU", {f"temperature {t:+g} °C": frame.respond(nothing, t * held) for t in changes})
+        )
     if actions.gradient:
         found.append(_gradients(frame))
     for name in map(support_name, range(len(model.bridge.layout.spans) + 1 if actions.settlement else 0)):
         links = structure.lifting(name, -actions.settlement) * structure.acting_links(stiffness.phase)[:, None, None]
-        found.append(_action("SE", {f"{name} settles": frame.respond(nothing, links=links).forces}))
+        found.append(_action(model, "SE", {f"{name} settles": frame.respond(nothing, links=links)}))
     return found
 
 
-def _action(kind: str, alternatives: dict[str, Array]) -> Action:
-    return Action(kind, np.array(list(alternatives), object), np.array(list(alternatives.values())), np.zeros(0))
+def _action(model: Model, kind: str, alternatives: dict[str, Response]) -> Action:
+    forces, links = (
+        np.array([getattr(response, name) for response in alternatives.values()]) for name in ("forces", "links")
+    )
+    bearings = model.structure.bearing_loads(links[:, len(model.structure.strips) :])
+    return Action(kind, np.array(list(alternatives), object), forces, bearings, np.zeros(0))
 
 
 def _temperature(section: Section, profile: tuple[float, float, float], z: Array) -> Array:
@@ -60,7 +74,7 @@ def _temperature(section: Section, profile: tuple[float, float, float], z: Array
 def _gradients(frame: ElasticFrame) -> Action:
     model, values = frame.model, frame.model.bridge.values
     parts = max(len(zone.section.parts) for zone in model.zones)
-    forces, own = [], np.zeros((2, len(model.structure.beams), 3, parts, 3))
+    responses, own = [], np.zeros((2, len(model.structure.beams), 3, parts, 3))
     for planes, profile in zip(own, (values.heating, values.cooling), strict=True):
         held = np.zeros((len(model.structure.beams), 3, 3))
         for zone in (zone for zone in model.zones if zone.role == "girder"):
@@ -78,5 +92,5 @@ def _gradients(frame: ElasticFrame) -> Action:
                 slope = (at_bottom - at_top) / (top - bottom)
                 planes[zone.elements, :, index, :2] = at_bottom - slope * (axis - bottom), slope
         planes -= (frame.stiffness.flexibility @ held[..., None])[:, :, None, :, 0]
-        forces.append(frame.respond(Loading.none(model.structure), held).forces)
-    return Action("TG", np.array(["deck heated", "deck cooled"], object), np.array(forces), own)
+        responses.append(frame.respond(Loading.none(model.structure), held))
+    return replace(_action(model, "TG", {"deck heated": responses[0], "deck cooled": responses[1]}), own_strain=own)

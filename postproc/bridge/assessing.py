@@ -19,6 +19,8 @@ from .earthquake_findings import earthquake_findings
 from .exhibits import bridge_charts, bridge_tables
 from .feeding import bridge_options, conditions, linear_records
 from .findings import Findings
+from .local import bearing_findings, detail_records
+from .losses import loss_findings
 from .overload_findings import overload_findings
 from .rating import rating_findings
 from .results import BridgeResults
@@ -35,6 +37,7 @@ def assess_bridge(path: Path) -> Assessment:
         linear, list(_statements(bridge)), bridge_tables(results), bridge_charts(results), bridge_bodies(results)
     )
     found += action_findings(results) + rating_findings(results, options)
+    found += loss_findings(results) + bearing_findings(results, options) + Findings(detail_records(bridge, str(path)))
     found += overload_findings(results, options)
     if bridge.deck and bridge.deck.shell:
         found += shell_findings(path, results, options)
@@ -58,7 +61,11 @@ def assess_bridge(path: Path) -> Assessment:
         complete=bool(header["complete"]),
         statements=[*found.statements, *(text for s in used for text in s.statements(own[s.code]))],
         settings=[
-            *(setting for setting in settings(typed) if not {"codes", "values"} & set(setting.key.split("."))),
+            *(
+                setting
+                for setting in settings(typed)
+                if not {"codes", "values", "details"} & set(setting.key.split("."))
+            ),
             *(setting for s in used for setting in settings(own[s.code], ("codes", s.code))),
         ],
         sections=_drawn_sections(results),

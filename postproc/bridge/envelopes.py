@@ -1,6 +1,7 @@
 """Traffic envelopes of every station, with concurrent forces, from the influence of unit loads on the nodes."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,6 +20,7 @@ from .placement import adverse_lengths
 from .results import Envelope
 
 TARGETS = tuple((force, sign) for force in (M, V, T, N, MZ, VY) for sign in (1, -1))
+Footways = tuple[tuple[float, float], ...]
 _GIRDER_TARGETS = 6
 _CHUNK = 2_000_000  # numbers in one batch of surfaces' lines, which bounds the memory
 
@@ -32,6 +34,7 @@ class Influence:
     elements: Indices
     forces: Array  # (element, end, force, loaded row, loaded girder, share)
     deflection: Array | None = None  # of girders: (row, loaded row, loaded girder, share), their mean, downward
+    bearings: Array | None = None  # of girders: (bearing, loaded row, loaded girder, share), downward
 
     @cached_property
     def bays(self) -> Indices:
@@ -105,12 +108,50 @@ def traffic_deflection(influences: list[Influence], load: TrafficLoad) -> Array:
     return np.concatenate([worst_traffic(road, s, load, np.zeros(len(s), bool)).effect for road, s in surfaces])
 
 
-def crowd_forces(influences: list[Influence], footways: tuple[tuple[float, float], ...], targets: int) -> Array:
+def _bearing_surfaces(influences: list[Influence]) -> Iterator[tuple[Influence, Array]]:
+    """For the greatest load on each bearing, then for the least."""
+    for unit in influences:
+        if unit.bearings is not None:
+            yield unit, unit.by_bay_ends(np.concatenate([unit.bearings, -unit.bearings]))
+
+
+def traffic_on_bearings(influences: list[Influence], load: TrafficLoad) -> Array:
+    """(2, bearing): the greatest and least. NaN if the influences do not give them."""
+    structure = influences[0].model.structure
+    over_pier = [
+        structure.springs[index].name not in ("S1", f"S{len(influences[0].model.bridge.layout.spans) + 1}")
+        for index in structure.bearings
+    ]
+    two_trucks = np.tile(over_pier, 2) & influences[0].model.bridge.hogs
+    found = [
+        worst_traffic(unit.roadway, surfaces, load, two_trucks).effect
+        for unit, surfaces in _bearing_surfaces(influences)
+    ]
+    return _greatest_and_least(found, len(structure.bearings))
+
+
+def _greatest_and_least(by_unit: list[Array], count: int) -> Array:
+    return np.sum(by_unit, axis=0).reshape(2, -1) * [[1], [-1]] if by_unit else np.full((2, count), np.nan)
+
+
+def _footway_shares(influence: Influence, footways: Footways) -> Array:
+    return np.array([band_shares(influence.roadway.girders, *edges) * (edges[1] - edges[0]) for edges in footways])
+
+
+def crowd_on_bearings(influences: list[Influence], footways: Footways) -> Array:
+    """As `traffic_on_bearings`, under a unit pressure."""
+    found = []
+    for unit, surfaces in _bearing_surfaces(influences):
+        lines = np.einsum("ngbec,wgc->nwbe", surfaces, _footway_shares(unit, footways))
+        found.append((lines * adverse_lengths(unit.roadway.ends, lines)).sum(axis=(1, 2, 3)))
+    return _greatest_and_least(found, len(influences[0].model.structure.bearings))
+
+
+def crowd_forces(influences: list[Influence], footways: Footways, targets: int) -> Array:
     """(target, element, end, force): under a unit pressure on whatever lengths of these footways are adverse."""
     forces = np.zeros((targets, len(influences[0].model.structure.beams), 2, 6))
     for influence in influences:
-        roadway = influence.roadway
-        across = np.array([band_shares(roadway.girders, *edges) * (edges[1] - edges[0]) for edges in footways])
+        roadway, across = influence.roadway, _footway_shares(influence, footways)
         for elements, ends in influence.batches():
             lines = np.array(
                 [np.einsum("ngbec,wgc->nwbe", influence.surfaces(elements, ends, f), across) for f in range(6)]

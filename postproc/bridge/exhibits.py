@@ -21,7 +21,7 @@ def _key_stages(results: BridgeResults) -> list[tuple[int, str]]:
     return stages if len(stages) <= 5 else stages[-3:]
 
 
-def _most_loaded(results: BridgeResults) -> tuple[int, int]:
+def most_loaded(results: BridgeResults) -> tuple[int, int]:
     """The girders' station with the greatest unfactored sagging moment."""
     moments = (results.history.forces[-1, ..., M].sum(axis=0) + results.design.forces[..., 0, M])[
         : results.model.grid.elements.size
@@ -31,18 +31,17 @@ def _most_loaded(results: BridgeResults) -> tuple[int, int]:
 
 
 def bridge_tables(results: BridgeResults) -> list[Table]:
-    tables = [_stage_table(results), _force_table(results), _loss_table(results)]
-    return [table for table in tables if table.rows]
+    return [_stage_table(results), _force_table(results)]
 
 
-def _where(results: BridgeResults, element: int, end: int) -> str:
+def where_is(results: BridgeResults, element: int, end: int) -> str:
     beam = results.model.structure.beams[element]
     return f"{beam.member}, x = {beam.x[end] / 1e3:.2f} m"
 
 
 def _stage_table(results: BridgeResults) -> Table:
     history, model = results.history, results.model
-    element, end = _most_loaded(results)
+    element, end = most_loaded(results)
     section = model.zone_of[element].section
     _, bottom, _, top = section.parts[0].polygon.bounds
     rows: list[tuple[str | float, ...]] = []
@@ -53,7 +52,7 @@ def _stage_table(results: BridgeResults) -> Table:
         reactions = model.structure.reactions(history.springs[step])[..., 2].sum()
         rows.append((name, history.day[step], reactions / 1e3, rise, *stresses))
     header = ("Stage", "Day", "Reactions (kN)", "Camber (mm)", "Top of girder (MPa)", "Soffit (MPa)")
-    return Table("Stages", header, rows, f"Uncracked, tension positive, at {_where(results, element, end)}.")
+    return Table("Stages", header, rows, f"Uncracked, tension positive, at {where_is(results, element, end)}.")
 
 
 def _force_table(results: BridgeResults) -> Table:
@@ -71,54 +70,15 @@ def _force_table(results: BridgeResults) -> Table:
                 results.model.actions.design, design, tuple(np.array([[elements[bay]], [end], [target]]))
             )
             rows.append(
-                (name, _where(results, elements[bay], end), *(round(v / scale, 1) + 0 for v in values), *traffic)
+                (name, where_is(results, elements[bay], end), *(round(v / scale, 1) + 0 for v in values), *traffic)
             )
     note = "At the end of life. PS and CR are the secondary effects of prestress and of creep and shrinkage."
     return Table("Unfactored forces", ("Force", "Where", *CASES, "LL + IM", "Traffic"), rows, note)
 
 
-def _loss_table(results: BridgeResults) -> Table:
-    """Each tendon of the most loaded girder, at its own middle."""
-    history, model = results.history, results.model
-    girder = model.grid.elements[_most_loaded(results)[0] // model.grid.shape[1]]
-    rows: dict[int, tuple[str | float, ...]] = {}
-    for tendon, slots in zip(model.tendons.laid, model.tendons.slots, strict=True):
-        if tendon.elements[0] in girder:
-            line, middle = tendon.line, len(slots) // 2
-            stages = (
-                model.sequence.stressing(line, tendon.elements),
-                model.sequence.opening,
-                len(model.sequence.stages) - 1,
-            )
-            stresses = history.tendon_stress[
-                [history.step_of(k) for k in stages], tendon.elements[middle], 0, slots[middle]
-            ]
-            name = str(line.order) if line.name == "prestress" else line.name
-            start = (name, _where(results, tendon.elements[middle], 0), line.stressing.jack, tendon.stress[middle, 0])
-            rows.setdefault(line.order, (*start, *stresses, 100 * (1 - stresses[-1] / line.stressing.jack)))
-    header = (
-        "Tendon",
-        "Where",
-        "At the jack",
-        "After friction and set",
-        "After transfer",
-        "In service",
-        "End of life",
-        "Loss (%)",
-    )
-    return Table("Tendon stress (MPa)", header, list(rows.values()), "Under permanent loads.")
-
-
 def bridge_charts(results: BridgeResults) -> list[Chart]:
-    history, model, grid = results.history, results.model, results.model.grid
-    girder = _most_loaded(results)[0] // grid.shape[1]
-    x, nodes, at = grid.ends.ravel() / 1e3, grid.girder_nodes[girder].ravel(), grid.elements[girder]
+    history, grid = results.history, results.model.grid
+    girder = most_loaded(results)[0] // grid.shape[1]
+    x, nodes = grid.ends.ravel() / 1e3, grid.girder_nodes[girder].ravel()
     cambers = {name: (x, history.displacement[step, nodes, 2]) for step, name in _key_stages(results)}
-    charts = [Chart(f"Camber: {girder_name(girder)}", "x (m)", "Camber (mm)", cambers)]
-    if model.tendons.laid:
-        areas = model.tendons.by_slot([np.array(tendon.line.area) for tendon in model.tendons.laid])[at, ::2]
-        stresses = {"After friction and set": model.tendons.of("stress")}
-        stresses |= {name: history.tendon_stress[step] for step, name in _key_stages(results)}
-        curves = {name: (x, (stress[at, ::2] * areas).sum(axis=2).ravel() / 1e3) for name, stress in stresses.items()}
-        charts.append(Chart(f"Prestressing force: {girder_name(girder)}", "x (m)", "Force (kN)", curves))
-    return charts
+    return [Chart(f"Camber: {girder_name(girder)}", "x (m)", "Camber (mm)", cambers)]

@@ -61,6 +61,7 @@ class Action:
     kind: str  # PL, BR, CE, WS, WL, TU, TG, SE or CT; WS25 is the wind that traffic still runs in
     names: Annotated[NDArray[Any], Stored("alternative")]
     forces: Annotated[Array, Stored("alternative, element, end, force", FORCES)]
+    bearings: Annotated[Array, Stored("alternative, bearing", "N")]
     # Of a gradient alone: planes through the self-balanced stress, over E, at each part's top and bottom.
     own_strain: Annotated[Array, Stored("alternative, element, point, part, plane", "1, 1/mm, 1/mm")]
 
@@ -75,3 +76,4 @@ class BridgeResults:
     vehicles: list[Envelope]  # the file's own, in its order
     pushes: list[Push]
     others: list[Action]
+    bearings: Array  # (2, bearing): the greatest and least load of the design traffic

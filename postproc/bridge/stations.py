@@ -73,6 +73,7 @@ class Stations:
         support = np.where(self.x - left < right - self.x, left, right)
         to_support = np.abs(self.x - support)
         return found | {
+            "soffit_slope": model.soffit_slopes[self.at[0]],
             "span": right - left,
             "to_support": to_support.round(6),
             "to_end": (np.minimum(self.x - first, last - self.x) + bridge.girders.overhang).round(6),

@@ -12,8 +12,7 @@ from shapely import Point, Polygon
 from opsbridge.materials import Concrete, Frp, Rebar, Strand, Uhpc
 from opsbridge.materials.law import Array
 from opsbridge.models.section import Bar, Part, Section, Tendon, gross_centroid
-from opsbridge.models.section_build import _stirrups as build_stirrups
-from opsbridge.models.section_build import build_frp, place_bars
+from opsbridge.models.section_build import build_frp, build_stirrups, place_bars
 from opsbridge.models.section_spec import BarSpec
 
 from .checks_file import SectionExtras

@@ -82,6 +82,7 @@ def write_passing_loads(file: h5py.File, results: BridgeResults) -> None:
         write_group(file, f"traffic/{name}", found)
     for index, action in enumerate(results.others):
         write_group(file, f"actions/{index}", action)
+    write_array(file, "traffic/bearings", results.bearings, "N")
     write_array(file, "traffic/deflection", results.deflection, "mm")
     file.flush()
 
@@ -117,6 +118,7 @@ def read_bridge_results(path: Path) -> tuple[BridgeResults, dict[str, Any]]:
                 read_numbered(file, "traffic/vehicles", Envelope),
                 read_numbered(file, "nonlinear", Push),
                 read_numbered(file, "actions", Action),
+                read_array(file["traffic/bearings"]),
             )
         except (KeyError, OSError) as error:
             raise InputError(f"{path}: is damaged ({error}); run the bridge again") from None

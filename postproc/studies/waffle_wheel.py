@@ -7,23 +7,17 @@ import numpy as np
 
 from opsbridge.materials import Concrete, Uhpc
 from opsbridge.materials.law import Array
-from opsbridge.models.bridge.actions import (
-    HL93,
-    LOAD_FACTORS,
-    PERMANENT,
-    SERVICE_I,
-    STRENGTH_I,
-    WHEEL_CLEARANCE,
-    Combination,
-    presence,
-)
+from opsbridge.models.bridge.action_tables import LoadValues
+from opsbridge.models.bridge.actions import LANE_WIDTH, PERMANENT, WHEEL_CLEARANCE, Combination, actions_of
+from opsbridge.models.bridge.load_tables import Traffic
 
 from .waffle_deck import SIGNS, Direction, WaffleFile
 
-_TRUCK = HL93.patterns[0]
+_ACTIONS = actions_of(LoadValues(), Traffic(model="HL-93", roadway=LANE_WIDTH), {})
+_STRENGTH_I, _SERVICE_I, _SERVICE_III = (_ACTIONS.combinations[n] for n in ("Strength I", "Service I", "Service III"))
+_TRUCK = _ACTIONS.design.patterns[0]
 WHEEL = _TRUCK.axle_factor * max(_TRUCK.vehicle.axles) / 2  # N, with the dynamic allowance
 TYRE = (510.0, 250.0)  # across the bridge, and along it
-_SERVICE_III = Combination("Service III", "service-iii", LOAD_FACTORS["Service III"][1]["LL"])
 _STEP = 10.0  # mm, the cells of the influence lines
 
 
@@ -44,7 +38,9 @@ def _worst(lines: Array) -> Effect:
     truck = wheel[:, gauge:] + wheel[:, :-gauge]
     behind = np.maximum.accumulate(truck, axis=1)
     two = truck[:, gauge + gap :] + behind[:, : -gauge - gap]
-    worst = np.maximum(presence(1) * truck.max(axis=1), presence(2) * two.max(axis=1, initial=0))
+    worst = np.maximum(
+        _ACTIONS.design.lane_factor(1) * truck.max(axis=1), _ACTIONS.design.lane_factor(2) * two.max(axis=1, initial=0)
+    )
     place = worst.argmax()
     return Effect(WHEEL * float(worst[place]), _STEP * float(lines[place].sum()))
 
@@ -91,7 +87,7 @@ def rib_checks(file: WaffleFile) -> dict[str, Any]:
             tables["sections"][f"{name}, {direction}"] = rib
             forces = _demands(file, material, direction, effects)
             tables["demands"] += [{"section": f"{name}, {direction}", **demand} for demand in forces]
-        V = STRENGTH_I.traffic * presence(1) * WHEEL / 1e3
+        V = _STRENGTH_I.traffic * _ACTIONS.design.lane_factor(1) * WHEEL / 1e3
         punching = {"name": f"{name}, flange", "kind": "punching", "material": name, "V": V, "a": TYRE[0], "b": TYRE[1]}
         depth = {"h": deck.flange} if isinstance(material, Uhpc) else {"dv": wheel.flange_dv or deck.flange / 2}
         tables["details"].append(punching | depth)
@@ -116,13 +112,16 @@ def _demands(
     def M(combination: Combination) -> float:
         return SIGNS[direction] * total(combination, effects[direction], strip) / 1e6
 
-    service = (SERVICE_I, _SERVICE_III, PERMANENT) if isinstance(material, Uhpc) else (SERVICE_I,)
+    service = (_SERVICE_I, _SERVICE_III, PERMANENT) if isinstance(material, Uhpc) else (_SERVICE_I,)
     demands = [
-        {"name": c.name, "state": c.state, "M": M(c), "M_permanent": M(PERMANENT)} for c in (STRENGTH_I, *service)
+        {"name": c.name, "state": c.state, "M": M(c), "M_permanent": M(PERMANENT)} for c in (_STRENGTH_I, *service)
     ]
     if direction == "hogging":
-        peak = -total(STRENGTH_I, effects["over the girder"], strip) / 1e6
-        demands[0] |= {"V": total(STRENGTH_I, effects["shear"], strip) / 1e3, "M_peak": peak}
-        alone = {"name": f"{STRENGTH_I.name}, wheel on one rib", "V": total(STRENGTH_I, effects["shear"], lever) / 1e3}
+        peak = -total(_STRENGTH_I, effects["over the girder"], strip) / 1e6
+        demands[0] |= {"V": total(_STRENGTH_I, effects["shear"], strip) / 1e3, "M_peak": peak}
+        alone = {
+            "name": f"{_STRENGTH_I.name}, wheel on one rib",
+            "V": total(_STRENGTH_I, effects["shear"], lever) / 1e3,
+        }
         demands.insert(1, demands[0] | alone)
     return demands

@@ -111,6 +111,7 @@ def test_each_strength_combination_over_a_pier(tmp_path):
         analysis={**COARSE, "element_length": 500},
         actions={"settlement": 5, "wind": {"speed": 38}},
         traffic__vehicles=[lorry],
+        values={"wind_along": 0},
         combinations={"Strength V": {"LL": 1.0}},
     )
     path = analysed(tables, tmp_path)
@@ -185,3 +186,34 @@ def test_at_its_rating_factor_the_traffic_just_exhausts_the_shear_resistance(tmp
     ]
     assert abs(worst.resistance - 1) > 0.1
     assert shear[0].utilisation == approx(1, abs=2e-3)
+
+
+def test_loads_on_bearings_and_the_concrete_over_them(tmp_path):
+    assessment = assess(analysed(changed(RATED, supports=[{"plate": [400, 500]}, {}], traffic__vehicles=[]), tmp_path))
+    dead, live = 47.04 * 10, 1.2 * (1.33 * (145 + 145 * 15.7 / 20 + 35 * 11.4 / 20) + 9.3 * 10)
+    (table,) = (table for table in assessment.tables if table.title.startswith("Loads on bearings"))
+    assert table.rows[0][3:] == approx([dead + live, dead, 1.25 * dead + 1.75 * live, 0.9 * dead], abs=0.1)
+    (bearing,) = (record for record in assessment.records if record.check == "bearing")
+    assert (bearing.demand, bearing.resistance) == approx(
+        (1.25 * dead + 1.75 * live, 0.7 * 0.85 * 35 * 400 * 500 / 1e3)
+    )
+
+
+def test_a_bearing_that_lifts_off_is_never_a_pass(tmp_path):
+    records = assess(analysed(changed(TWO_SPAN, layout__spans=[6000, 30_000], analysis=COARSE), tmp_path)).records
+    assert [(r.x, r.status) for r in records if r.check == "uplift"] == [(0, "not-checked")]
+
+
+def test_the_standards_estimate_stands_beside_the_time_steps(tmp_path):
+    """(125) and (131) to (133) by hand, at the end of a pretensioned beam, where its weight makes no moment."""
+    tendons = [{"area": 1000, "z_end": 100, "z_mid": 100}]
+    prestress = {"material": "strand", "bond": "pretensioned", "jack": 1000, "transfer_length": 0, "tendons": tendons}
+    tables = changed(
+        BEAM, girders__prestress=prestress, schedule__finishes=7, analysis={"nonlinear": False, "element_length": 2000}
+    )
+    (chart,) = (chart for chart in assess(analysed(tables, tmp_path)).charts if chart.title == "Tendon stress: 1")
+    time = 35 / 47 * 36_493 / (12 * (100 - 0.58 * 40) / (0.145 * 40 + 20) + 36_493)
+    psi, shrinkage, ratio = 1.9 * 0.92 * time * 7**-0.118, 0.48e-3 * 0.88 * time, 200 / 30 * 1000 * (1 / A + 200**2 / I)
+    loss = (shrinkage * 200_000 + ratio * 920.5 * psi) / (1 + ratio * (1 + 0.7 * psi))
+    assert chart.curves["Estimate"][1][0] == approx(920.5 - loss, abs=0.5)
+    assert chart.curves["End of life"][1][0] == approx(920.5 - loss, rel=0.005)

@@ -97,6 +97,8 @@ def test_a_haunch_draws_moment_to_the_pier_as_the_flexibility_integral_says():
         loads=[{"name": "line", "kind": "DW", "line": 10, "y": [0]}],
     )
     model = model_of(tables)
+    slopes = np.tan(model.soffit_slopes[[bay_at(model, 8000), bay_at(model, L)]])
+    assert slopes == approx([-1200 * 2125 / 4000**2, 1200 * 3875 / 4000**2], rel=0.02)
     x = np.linspace(0, L, 10_001)
     depth = 600 + 600 * np.clip((x - 6000) / 4000, 0, 1) ** 2
     expected = -np.trapezoid(10 * x * (L - x) / 2 * x / L / depth**3, x) / np.trapezoid((x / L) ** 2 / depth**3, x)

@@ -60,11 +60,12 @@ def tension_side(case: Case[Options]) -> Array:
 def _web_shear(case: Case[Options], dv: Term) -> Term:
     """8.2.8: |V|, with the component of each inclined chord that adds to it, N."""
     demands, options = case.demands, case.options
-    if not (options.soffit_slope or options.top_slope):
+    soffit_slope = options.soffit_slope + demands.soffit_slope
+    if not (soffit_slope.any() or options.top_slope):
         return given("Vu", abs(demands.V), "N")
     added = [
         (side * demands.M / dv.value + demands.N / 2) * np.tan(slope)
-        for side, slope in ((1, options.soffit_slope), (-1, options.top_slope))
+        for side, slope in ((1, soffit_slope), (-1, options.top_slope))
     ]
     adverse = sum(np.where(demands.V == 0, abs(part), np.maximum(np.sign(demands.V) * part, 0)) for part in added)
     haunch = given("V,chords", adverse, "N", "(±M/dv + N/2)·tan(slope), where it adds (8.2.8)")

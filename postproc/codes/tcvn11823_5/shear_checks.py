@@ -35,7 +35,7 @@ def forces(section: Section, clause: str, check: str, demand: Term, resistance: 
 
 
 def is_sheared(case: Case[Options]) -> bool:
-    haunched = case.options.soffit_slope or case.options.top_slope
+    haunched = case.options.soffit_slope or case.options.top_slope or case.demands.soffit_slope.any()
     return is_concrete_member(case.section) and bool(case.demands.V.any() or case.demands.T.any() or haunched)
 
 
