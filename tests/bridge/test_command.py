@@ -8,10 +8,12 @@ import sys
 
 import h5py
 import meshio
+import numpy as np
 import pytest
 from bridges import I33, TWO_SPAN, changed, saved
 from pytest import approx
 
+import opsbridge
 from opsbridge.models.examples import example_path
 
 pytestmark = pytest.mark.opensees
@@ -173,3 +175,12 @@ def test_a_file_that_is_no_bridge_gives_2(cli, tmp_path, content, message):
 def test_importing_the_package_loads_neither_opensees_nor_vtk():
     script = "import sys, opsbridge; assert not {'openseespy', 'vtkmodules', 'numpy'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_dictionary_stands_for_the_file(tmp_path):
+    with pytest.raises(opsbridge.InputError, match=r"bridge: girders\.count: "):
+        opsbridge.run(changed(TWO_SPAN, girders__count=0), tmp_path)
+    tables = changed(TWO_SPAN, layout__spans=np.array([20e3, 20e3]), analysis__element_length="5 m")
+    found = opsbridge.run(tables, tmp_path).records
+    (pier,) = (r for r in found if (r.check, r.combination, r.x) == ("flexure", "Strength IV", 20_000))
+    assert pier.demand == approx(1.5 * 47.04 * 20**2 / 8)
