@@ -5,7 +5,8 @@ free of stress and on the undeformed geometry. The laws unload along their loadi
 only grows, so nothing is forgotten between stages.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,14 +17,19 @@ from opsbridge.models.bridge.structure import T
 from opsbridge.models.bridge.zones import Zone
 from opsbridge.postproc import mechanics
 
-from .fibres import Fibres
+from .fibres import Fibres, Watched
 from .frame import Frame
+from .slipping import Chain, SlidingTendon
 
 _RESIDUAL = 1e-7  # of a law's modulus, added to its slope so that a cracked or yielded section is never singular
 _JUST_TENSILE = 1e-8
+_NO_STRAIN = 1e-12
 _AT_ONCE = 0.02
 _FAR = 1e6  # mm
+_CHAINS = 10_000_000  # the first tag of the sliding tendons
 _LOBATTO = (0.0, 0.5, 1.0, 1 / 6, 4 / 6, 1 / 6)
+
+Bookmark = tuple[float, dict[int, list[float]]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +37,16 @@ class FibreState:
     load: Loading
     strain: Array  # (beam, point, 3)
     displacement: Array  # (node, 6)
-    forces: Array  # (beam, end, 6), as section forces
+    forces: Array  # (beam, end, 6), as section forces, those of sliding tendons included
     links: Array  # (link, end, 6)
+    pulls: Array = field(default_factory=lambda: np.zeros(()))  # the sliding tendons' part of `forces`
+    tendon_strain: Array = field(default_factory=lambda: np.zeros(()))  # (beam, slot), of those that slide
 
     @classmethod
     def unloaded(cls, model: Model) -> "FibreState":
         structure, beams = model.structure, len(model.structure.beams)
         shapes = ((beams, 3, 3), (len(structure.points), 6), (beams, 2, 6), (len(structure.link_nodes), 2, 6))
-        return cls(Loading.none(structure), *(np.zeros(shape) for shape in shapes))
+        return cls(Loading.none(structure), *map(np.zeros, (*shapes, (beams, 2, 6), model.tendons.shape)))
 
     def towards(self, other: "FibreState", share: float) -> "FibreState":
         mixed = (a * (1 - share) + b * share for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
@@ -54,10 +62,25 @@ class Leg:
     fibres: list[Fibres]
     target: Loading
     gradual: bool = False  # it stresses tendons or changes supports, which come on with the load
+    tendons: tuple[SlidingTendon, ...] = ()
+
+    def stretched(self, state: FibreState) -> FibreState:
+        """With the strain that this leg's sliding tendons start from."""
+        strains = state.tendon_strain.copy()
+        for tendon in self.tendons:
+            strains[tendon.places] = tendon.strain(state.strain)
+        return replace(state, tendon_strain=strains)
+
+    def watched(self, state: FibreState) -> Iterator[Watched]:
+        yield from (group.watched(state.strain) for group in self.fibres)
+        for tendon in self.tendons:
+            yield tendon.law, tendon.elements, state.tendon_strain[tendon.places][:, None, None]
 
 
 class FibreFrame(Frame):
     """Its pseudo-time runs from 0, in the state `start`, to 1, in equilibrium with the leg's target."""
+
+    system = "BandGeneral"
 
     def __init__(self, model: Model, leg: Leg, start: FibreState) -> None:
         structure = model.structure
@@ -65,25 +88,55 @@ class FibreFrame(Frame):
         swayed = structure.coordinates.copy()
         swayed[model.grid.nodes.size :, :2] += start.displacement[model.grid.nodes.size :, :2]
         super().__init__(model, leg.phase, model.zones[0].section.parts[-1].material.modulus, swayed)
-        self._start, self._target = start, leg.target
+        self._start, self._from, self._target = start, start.load, leg.target
+        self._pulled = {element for tendon in leg.tendons for element in tendon.elements.tolist()}
         self._laws: dict[Law, int] = {}
-        for zone in model.zones:
-            if groups := [group for group in leg.fibres if group.zone is zone]:
-                self._add_zone(zone, groups, zone.pour_at(leg.phase))
-        self.start("BandGeneral")
+        by_zone: dict[Zone, list[Fibres]] = {}
+        for group in leg.fibres:
+            by_zone.setdefault(group.zone, []).append(group)
+        for zone, groups in by_zone.items():
+            self._add_zone(zone, groups, zone.pour_at(leg.phase))
+        self._chains: list[Chain] = []
+        for tendon in leg.tendons:
+            first = self._chains[-1].after if self._chains else _CHAINS
+            self._chains.append(Chain(self, tendon, self._law(tendon.law), tendon.strain(start.strain), first))
+        self.start(self.system)
 
         # Torsion is elastic, so what the beams carried before lives outside the model, as the links' forces do.
         self._torque = np.zeros_like(start.forces)
-        self._torque[..., T] = (start.forces - start.load.clamped)[..., T]
+        self._torque[..., T] = (start.forces - start.pulls - start.load.clamped)[..., T]
         outside = structure.on_nodes(structure.beam_nodes, structure.end_forces(self._torque))
         carried = start.load.on_nodes(structure) - outside - structure.on_nodes(structure.link_nodes, start.links)
+        carried += sum(chain.friction_on_girder() for chain in self._chains)
         unbalanced = structure.on_nodes(structure.beam_nodes, self.beam_forces()) - carried
         self.load(carried)
+        for chain in self._chains:
+            chain.load(chain.tendon.friction)
         self.ops.timeSeries("Linear", 2)
         self.load(leg.target.on_nodes(structure) - start.load.on_nodes(structure), series=2)
         let_go = (-1.0, 0.0, 1.0 if leg.gradual else _AT_ONCE, 1e9)
         self.ops.timeSeries("Path", 3, "-time", *let_go, "-values", 1.0, 1.0, 0.0, 0.0)
         self.load(unbalanced, series=3)
+        for chain in self._chains:
+            chain.load(chain.unbalance())
+
+    def aim(self, target: Loading) -> None:
+        """Once its target is reached, starts the pseudo-time anew towards another."""
+        self.ops.loadConst("-time", 0.0)
+        self._from, self._target = self._target, target
+        self.load((target + self._from * -1.0).on_nodes(self.structure), series=2)
+
+    def bookmark(self) -> Bookmark:
+        return self.ops.getTime(), {node: self.ops.nodeDisp(node) for node in self.ops.getNodeTags()}
+
+    def return_to(self, bookmark: Bookmark) -> None:
+        """Takes back steps that converged. No law has a memory, so the displacements are the whole state."""
+        time, displacements = bookmark
+        for node, movements in displacements.items():
+            for direction, movement in enumerate(movements, 1):
+                self.ops.setNodeDisp(node, direction, movement, "-commit")
+        self.ops.setTime(time)
+        self.ops.updateElementDomain()
 
     def _law(self, law: Law) -> int:
         if law not in self._laws:
@@ -98,7 +151,7 @@ class FibreFrame(Frame):
         shape = (len(zone.elements), 3)
         places = np.concatenate([np.broadcast_to(g.levers, (*shape, *g.levers.shape[2:])) for g in groups], axis=2)
         strains = np.concatenate([group.strain(planes, group.levers) for group in groups], axis=2)
-        fibres = np.stack([places[..., 2], -places[..., 1], strains], axis=-1).tolist()
+        fibres = np.stack([places[..., 2], -places[..., 1], strains], axis=-2).tolist()
         modulus = zone.section.parts[0].material.modulus
         GJ = modulus / E_OVER_G * self.model.torsion(zone, pour)
         gross = mechanics.properties(mechanics.at_stage(zone.section, pour))
@@ -106,29 +159,45 @@ class FibreFrame(Frame):
         elastic = self.material("Elastic", modulus)
         for element, points in zip(zone.elements.tolist(), fibres, strict=True):
             tag = element + 1
-            for point, section in enumerate(points):
+            for point, (ys, zs, initial) in enumerate(points):
                 ops.section("Fiber", 3 * tag + point, "-GJ", GJ, "-noCentroid")
-                for law, area, (y, z, strain) in zip(laws, areas, section, strict=True):
-                    ops.fiber(y, z, area, self.material("InitStrainMaterial", law, strain))
+                self._add_fibres(ys, zs, areas, laws, initial)
                 # A girder is elastic in plan: two specks, so far out that they add nothing else.
                 for y in (-_FAR, _FAR) if zone.role == "girder" else ():
                     speck = self.material("InitStrainMaterial", elastic, y * float(planes[element, point, 2]))
                     ops.fiber(y, 0.0, in_plan / (2 * _FAR**2), speck)
             ops.beamIntegration("UserDefined", tag, 3, *range(3 * tag, 3 * tag + 3), *_LOBATTO)
-            ops.geomTransf(
-                "PDelta" if zone.role == "column" else "Linear", tag, *self.structure.axes[element, 2].tolist()
-            )
+            second_order = zone.role == "column" or element in self._pulled
+            ops.geomTransf("PDelta" if second_order else "Linear", tag, *self.structure.axes[element, 2].tolist())
             ops.element("dispBeamColumn", tag, *(self.structure.beam_nodes[element] + 1).tolist(), tag, tag)
 
+    def _add_fibres(self, *columns: list[float] | list[int]) -> None:
+        """From y, z, area, law and initial strain. Most of the time of building goes here, so the loop is bare."""
+        material, fibre, tag = self.ops.uniaxialMaterial, self.ops.fiber, self._materials
+        for y, z, area, law, strain in zip(*columns, strict=True):
+            if abs(strain) < _NO_STRAIN:
+                fibre(y, z, area, law)
+            else:
+                material("InitStrainMaterial", tag := tag + 1, law, strain)
+                fibre(y, z, area, tag)
+        self._materials = tag
+
     def state(self) -> FibreState:
-        start, time = self._start, self.ops.getTime()
-        load = start.load * (1 - time) + self._target * time
+        start, time, moved = self._start, self.ops.getTime(), self.displacements()
+        load = self._from * (1 - time) + self._target * time
+        pulls, tendon_strain = np.zeros_like(start.forces), np.zeros(self.model.tendons.shape)
+        for chain in self._chains:
+            elements = chain.tendon.elements
+            pulls[elements] += self.structure.section_forces(chain.forces(moved), elements)
+            tendon_strain[chain.tendon.places] = chain.strain()
         return FibreState(
             load,
             start.strain + self._strain(),
-            start.displacement + self.displacements(),
-            self.structure.section_forces(self.beam_forces()) + self._torque + load.clamped,
+            start.displacement + moved,
+            self.structure.section_forces(self.beam_forces()) + pulls + self._torque + load.clamped,
             start.links + self.link_forces(),
+            pulls,
+            tendon_strain,
         )
 
     def _strain(self) -> Array:

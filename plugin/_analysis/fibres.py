@@ -1,12 +1,15 @@
 """The members' sections as fibres, each starting from its own strain."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 import shapely
 
 from opsbridge.materials.law import Array, Law
+from opsbridge.models.bridge.grid import Indices
 from opsbridge.models.bridge.model import Model
 from opsbridge.models.bridge.zones import Zone
 from opsbridge.models.section import Bar, Part
@@ -19,6 +22,8 @@ _LAYERS = 36  # in a girder's part that is as deep as the section
 _LEAST_LAYERS = 10
 _CELLS = 14  # each way, in a pier's section
 
+Watched = tuple[Law, Indices, Array]  # a law, some elements, and its strains there (element, point, place)
+
 
 @dataclass(frozen=True, eq=False)
 class Fibres:
@@ -30,9 +35,13 @@ class Fibres:
     levers: Array  # (element or 1, point or 1, fibre, 3)
     extremes: Array  # likewise: where its limits are watched
     own: Array  # (element, point, 3)
+    slot: int | None = None  # of a tendon
 
     def strain(self, planes: Array, levers: Array) -> Array:
-        return ((planes[self.zone.elements] + self.own)[:, :, None] * levers).sum(axis=-1)
+        return (levers @ (planes[self.zone.elements] + self.own)[..., None])[..., 0]
+
+    def watched(self, planes: Array) -> Watched:
+        return self.law, self.zone.elements, self.strain(planes, self.extremes)
 
 
 def _graded(low: float, high: float, count: int) -> list[tuple[float, float]]:
@@ -40,6 +49,7 @@ def _graded(low: float, high: float, count: int) -> list[tuple[float, float]]:
     return list(pairwise(low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, count + 1))) / 2))
 
 
+@lru_cache(maxsize=4096)
 def part_cells(zone: Zone, part: Part) -> tuple[Array, Array, Array]:
     """Area, y and z. A girder bends one way alone, so it needs only layers."""
     left, bottom, right, top = part.polygon.bounds
@@ -55,7 +65,7 @@ def part_cells(zone: Zone, part: Part) -> tuple[Array, Array, Array]:
 def zone_fibres(
     model: Model, zone: Zone, laws: Laws, history: History, stage: int, strains: list[Array], with_frp: bool
 ) -> list[Fibres]:
-    """What acts in this stage, with the creep, shrinkage and losses that the linear route found.
+    """What is bonded in this stage, with the creep, shrinkage and losses that the linear route found.
 
     `strains` are this route's planes at the start of each phase so far, so that what joins later starts free of stress.
     """
@@ -91,10 +101,11 @@ def zone_fibres(
             )
     y, z = (model.tendons.of(name)[at] for name in ("y", "z"))
     for slot, (tendon, stressed) in enumerate(zip(section.tendons, zone.stressed, strict=True)):
-        if stressed <= stage:
+        if tendon.bonded and stressed <= stage:
             law, own = laws(tendon), mismatch(2 * stressed) - linear
-            own[..., 0] += _strain_at(law, history.tendon_stress[step, at, :, slot])
+            own[..., 0] += prestrain(law, history.tendon_stress[step, at, :, slot])
             add(law, np.array([tendon.area]), levers(zone, y[..., slot, None], z[..., slot, None]), own)
+            found[-1] = replace(found[-1], slot=slot)
     bonded = 2 * model.sequence.strengthening + 1
     for layer in section.frp:
         if with_frp and layer.use == "flexure" and bonded <= 2 * stage:
@@ -102,7 +113,7 @@ def zone_fibres(
     return found
 
 
-def _strain_at(law: Law, stress: Array) -> Array:
+def prestrain(law: Law, stress: Array) -> Array:
     """A prestress above a design law's plateau starts at the plateau's beginning."""
     line = law.polyline()
     rising = slice(line.stresses.argmax() + 1)
@@ -110,13 +121,17 @@ def _strain_at(law: Law, stress: Array) -> Array:
 
 
 def worst_strain(fibres: list[Fibres], planes: Array) -> tuple[Array, str, int, int]:
-    """Each element's largest strain over its limit, and the name, element and point of the largest of all."""
-    ratios, worst = np.zeros(len(planes)), (-1.0, "", 0, 0)
-    for group in fibres:
-        strain, at = group.strain(planes, group.extremes), group.zone.elements
-        for limit in (limit for limit in group.law.limits if limit.ultimate):
+    """`nearest_limit` of fibres alone."""
+    return nearest_limit((group.watched(planes) for group in fibres), len(planes))
+
+
+def nearest_limit(watched: Iterable[Watched], beams: int) -> tuple[Array, str, int, int]:
+    """Each element's largest strain over its ultimate limit, and the name, element and point of the largest of all."""
+    ratios, worst = np.zeros(beams), (-1.0, "", 0, 0)
+    for law, at, strain in watched:
+        for limit in (limit for limit in law.limits if limit.ultimate):
             ratio = (strain / limit.strain).max(axis=2)
             ratios[at] = np.maximum(ratios[at], ratio.max(axis=1))
-            element, point = np.unravel_index(ratio.argmax(), ratio.shape)
-            worst = max(worst, (float(ratio[element, point]), limit.name, int(at[element]), int(point)))
+            element, point = divmod(int(ratio.argmax()), ratio.shape[1])
+            worst = max(worst, (float(ratio[element, point]), limit.name, int(at[element]), point))
     return ratios, *worst[1:]

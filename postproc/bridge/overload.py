@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from opsbridge.models.bridge.actions import HL93, STRENGTH_I
 from opsbridge.models.demands import Demands
 from opsbridge.postproc.codes.record import Record, records
 from opsbridge.postproc.codes.registry import girder_standard
@@ -18,7 +18,11 @@ from .push import Push
 from .results import BridgeResults
 from .stations import Stations
 
-_FORCE_CHECKS = ("flexure", "shear", "torsion", "longitudinal-steel", "interface-shear", "compression", "biaxial")
+# Fibres know no shear, resistance factor or development length, so the standards' resistances are watched too.
+_RESISTANCES = {"shear resistance": ("shear",), "section resistance": ("flexure", "compression", "biaxial")}
+_NEEDED = ("flexure", "shear", "compression", "biaxial")
+_FORCE_CHECKS = (*_NEEDED, "torsion", "longitudinal-steel", "interface-shear")
+PREDICTION = "a prediction on mean laws, not a verification"
 
 
 @dataclass(frozen=True)
@@ -27,82 +31,106 @@ class FirstLimit:
     load_factor: float
     member: str
     x: float
+    step: float
 
 
 @dataclass(frozen=True, eq=False)
 class Overload:
     push: Push
-    material: FirstLimit
-    shear: FirstLimit | None  # fibres know no shear, so its resistance is watched separately
+    material: FirstLimit  # where the run ended
+    resistances: list[FirstLimit]  # those that were reached before it did
+    first: FirstLimit  # on which the verdict rests
     records: list[Record]
-
-    @property
-    def first(self) -> FirstLimit:
-        return self.shear or self.material
 
 
 def assess_push(results: BridgeResults, push: Push, options: Options) -> Overload:
-    stage = service_stages(results, push.condition)[-1]
+    model, stage = results.model, service_stages(results, push.condition)[-1]
     at = tuple(np.array([index]) for index in push.station)
-    arrangement = f"day {results.model.sequence.stages[stage].day:g}; {describe_traffic(HL93, results.design, at)[0]}"
-    stations = [Stations(results, zone) for zone in results.model.zones]
+    traffic = describe_traffic(model.actions.design, results.design, at)[0]
+    if model.bridge.traffic.model == "none":
+        traffic = "no traffic"
+    arrangement = f"day {model.sequence.stages[stage].day:g}; {traffic}"
+    stations = [Stations(results, zone) for zone in model.zones]
 
-    def checked(index: int) -> list[Record]:
-        forces, others = (
-            push.forces[index][..., None, :],
-            {"analysis": "nonlinear", "arrangement": arrangement, "second_order": True},
-        )
-        feeds = (feed(zone, stage, push.condition, STRENGTH_I, forces, **others) for zone in stations)
-        return [record for rows in feeds for record in rows.check(options) if record.check in _FORCE_CHECKS]
+    @cache
+    def checked(zone: Stations, index: int) -> list[Record]:
+        both = [push.forces[index], push.unshed_forces[index]]
+        same = np.allclose(both[0][zone.at], both[1][zone.at], rtol=1e-4, atol=1e4)
+        others = {"analysis": "nonlinear", "arrangement": arrangement, "second_order": True}
+        rows = feed(zone, stage, push.condition, model.actions.strength_i, np.stack(both[same:], axis=2), **others)
+        return [record for record in rows.check(options) if record.check in _FORCE_CHECKS]
 
-    def worst_shear(index: int) -> Record | None:
-        shears = [record for record in checked(index) if record.check == "shear" and record.utilisation > 0]
-        return max(shears, key=lambda record: record.utilisation, default=None)
+    def worst(checks: tuple[str, ...], zones: list[Stations], index: int) -> Record | None:
+        found = (r for zone in zones for r in checked(zone, index) if r.check in checks and r.utilisation > 0)
+        return max(found, key=lambda record: record.utilisation, default=None)
 
-    material = FirstLimit(
-        push.limit, float(push.load_factor[-1]), results.model.structure.beams[push.limit_element].member, push.limit_x
-    )
-    shear = _shear_limit(push, worst_shear)
-    found = checked(push.design_step) if push.design_step >= 0 else []
-    section = results.model.zones[0].section
-    standard = girder_standard(section)
-    # A load factor is no verdict where the standard has none on the sections that carry it.
-    doubts = [r for r in found if r.check in ("flexure", "shear") and r.status in ("outside-scope", "not-checked")]
-    first = shear or material
+    def first_beyond(name: str, checks: tuple[str, ...]) -> FirstLimit | None:
+        """Only zones that are beyond it at the last step, or at the factored load, are searched."""
+        if push.built_step < 0:
+            return None
+        for end in (push.design_step, last):
+            beyond = [z for z in stations if end >= 0 and (r := worst(checks, [z], end)) and r.utilisation > 1]
+            if beyond:
+                return _first_beyond(push, name, partial(worst, checks, beyond), end)
+        return None
+
+    member, last = model.structure.beams[push.limit_element].member, len(push.stage) - 1
+    material = FirstLimit(push.limit, float(push.carried[-1]), member, push.limit_x, last)
+    reached = (first_beyond(name, checks) for name, checks in _RESISTANCES.items())
+    resistances = [limit for limit in reached if limit and limit.load_factor <= material.load_factor]
+    verifies = push.laws == "design"
+    limits = [*resistances * verifies, *[material] * bool(push.limit)]
+    first = min(limits, key=lambda limit: limit.load_factor, default=material)
+    found = [r for zone in stations if verifies and push.design_step >= 0 for r in checked(zone, push.design_step)]
+
+    row: dict[str, Any] = {"member": first.member, "x": first.x, "arrangement": arrangement}
+    row["combination"] = model.actions.strength_i.name
+    demands = Demands("strength", np.zeros(1), analysis="nonlinear", **row)
+    standard = girder_standard(model.zones[0].section)
+    verdicts = list(records(standard.code, _verdict(standard.nonlinear_clause, push, first, found), demands))
+    for record in verdicts:
+        record.condition = push.condition
+    return Overload(push, material, resistances, first, [*found, *verdicts])
+
+
+def _verdict(clause: str, push: Push, first: FirstLimit, at_design: list[Record]) -> Result:
     load_factor = given("λ", first.load_factor, source="the load at the first limit, over the whole factored load")
-    result = (
-        Result(standard.nonlinear_clause, "load-factor", given("λ required", 1.0), load_factor)
-        .not_checked(
-            not first.name, f"no convergence beyond a load factor of {first.load_factor:.3f}, short of any limit"
-        )
-        .not_checked(bool(doubts) and first.load_factor >= 1, "flexure or shear could not be checked at some stations")
+    # A load factor is no verdict where the standard has none on the sections that carry it.
+    doubts = any(r.check in _NEEDED and r.status in ("outside-scope", "not-checked") for r in at_design)
+    doubts |= not any(record.check == "flexure" for record in at_design)
+    stalled = f"no convergence beyond a load factor of {push.load_factor[-1]:.3f}, short of any limit"
+    verifies, enough = push.laws == "design", first.load_factor >= 1
+    return (
+        Result(clause, "load-factor", given("λ required", 1.0), load_factor)
+        .not_checked(not push.limit and (enough or not first.name), stalled)
+        .not_checked(not verifies, f"{PREDICTION}; first limit: {first.name}")
+        .not_checked(doubts and enough, "flexure or shear could not be checked at some stations")
+        # A stage of construction may weigh more than the whole factored load.
+        .failed(verifies and enough and bool(push.limit) and push.design_step < 0, "stopped short of the factored load")
         .noting(True, f"first limit: {first.name}")
     )
-    row: dict[str, Any] = {
-        "member": first.member,
-        "x": first.x,
-        "combination": STRENGTH_I.name,
-        "arrangement": arrangement,
-    }
-    for record in records(standard.code, result, Demands("strength", np.zeros(1), analysis="nonlinear", **row)):
-        record.condition = push.condition
-        found.append(record)
-    return Overload(push, material, shear, found)
 
 
-def _shear_limit(push: Push, worst_shear: Callable[[int], Record | None]) -> FirstLimit | None:
-    """Where the shear check first reaches 1, by bisection over the steps."""
-    low, high = -1, len(push.load_factor) - 1
-    over, below = worst_shear(high), 0.0
-    if over is None or over.utilisation <= 1:
-        return None
-    while high - low > 1:
-        middle = (low + high) // 2
-        record = worst_shear(middle)
-        if record and record.utilisation > 1:
-            high, over = middle, record
+def _first_beyond(push: Push, name: str, worst: Callable[[int], Record | None], high: int) -> FirstLimit:
+    """Where a check that is beyond 1 at step `high` reaches it. Each try is costly, so they aim by proportion."""
+    factors, over = push.load_factor, worst(high)
+    assert over
+    low, below, start = push.built_step - 1, 0.0, 0.0  # before the bridge is built, its load counts as nothing
+    guess = push.design_step if 0 <= push.design_step < high else None  # which is checked anyway
+    while True:
+        share = (1 - below) / (over.utilisation - below)
+        if high - low == 1:
+            break
+        if guess is None:
+            aim = start + (factors[high] - start) * (share or 0.5)
+            guess = low + 1 + int(np.abs(factors[low + 1 : high] - aim).argmin())
+        if (record := worst(guess)) and record.utilisation > 1:
+            high, over = guess, record
         else:
-            low, below = middle, record.utilisation if record else 0.0
-    start = push.load_factor[low] if low >= 0 else 0.0
-    load_factor = start + (push.load_factor[high] - start) * (1 - below) / (over.utilisation - below)
-    return FirstLimit("shear resistance", float(load_factor), over.member, over.x)
+            low, below, start = guess, record.utilisation if record else 0.0, factors[guess]
+        guess = None
+    load_factor = float(start + (factors[high] - start) * share)
+    if high <= push.design_step and load_factor >= 1 - 1e-6:  # as with no traffic, whose stage adds no load
+        load_factor = min(1 / over.utilisation, 1 - 1e-6)
+    step = low + share if start else float(np.interp(load_factor, [0, *factors[: high + 1]], range(-1, high + 1)))
+    return FirstLimit(name, load_factor, over.member, over.x, step)
