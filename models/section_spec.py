@@ -11,25 +11,19 @@ from opsbridge.materials.schema import Problem, Spec, within
 from opsbridge.materials.units import ANGLE, LENGTH, Angle, Area, Count, Length, Number, Size, Strength
 
 from .section import Bond
+from .shapes import Shape, circle
 
-_CIRCLE_SIDES = 72
 Outline = Annotated[tuple[tuple[Length, Length], ...], Field(min_length=3, max_length=2000)]
 BarDiameter = Annotated[Length, within(3, 80, LENGTH)]
 _Stage = Annotated[int, Field(strict=True, ge=0, le=20)]
 
 
-def _circle(diameter: float, y: float, z: float) -> list[tuple[float, float]]:
-    step = 2 * math.pi / _CIRCLE_SIDES
-    radius = diameter / 2 * math.sqrt(step / math.sin(step))  # for the circle's own area
-    angles = [(k + 0.5) * step for k in range(_CIRCLE_SIDES)]
-    return [(y + radius * math.cos(angle), z + radius * math.sin(angle)) for angle in angles]
-
-
 class PartSpec(Spec):
-    """A polygon, a rectangle or a circle. `y` and `z` move it; a rectangle or circle stands centred on that point."""
+    """A polygon, a named shape, a rectangle or a circle. `y` and `z` move it; all but a polygon stand on that point."""
 
     material: str
     outline: Outline | None = None
+    shape: Shape | None = None
     b: Size | None = None
     h: Size | None = None
     diameter: Size | None = None
@@ -40,25 +34,26 @@ class PartSpec(Spec):
     stage: _Stage = 0
 
     def polygon(self) -> Polygon:
-        holes = [[(y + self.y, z + self.z) for y, z in hole] for hole in self.holes]
-        if self.outline:
-            return Polygon([(y + self.y, z + self.z) for y, z in self.outline], holes)
+        voids = self.shape.holes() if self.shape else []
+        holes = [[(y + self.y, z + self.z) for y, z in hole] for hole in (*self.holes, *voids)]
+        if outline := self.shape.outline() if self.shape else self.outline:
+            return Polygon([(y + self.y, z + self.z) for y, z in outline], holes)
         if self.diameter:
             centre = (self.y, self.z + self.diameter / 2)
-            bore = [_circle(self.inner_diameter, *centre)] if self.inner_diameter else []
-            return Polygon(_circle(self.diameter, *centre), holes + bore)
+            bore = [circle(self.inner_diameter, *centre)] if self.inner_diameter else []
+            return Polygon(circle(self.diameter, *centre), holes + bore)
         assert self.b and self.h
         return Polygon(box(self.y - self.b / 2, self.z, self.y + self.b / 2, self.z + self.h).exterior, holes)
 
     def problems(self) -> Iterator[Problem]:
-        given = [key for key in ("outline", "b", "h", "diameter") if getattr(self, key)]
-        if given not in (["outline"], ["b", "h"], ["diameter"]):
-            yield (), "give one shape: `outline`, or `b` and `h`, or `diameter`"
+        given = [key for key in ("outline", "shape", "b", "h", "diameter") if getattr(self, key)]
+        if given not in (["outline"], ["shape"], ["b", "h"], ["diameter"]):
+            yield (), "give one shape: `outline`, or `shape`, or `b` and `h`, or `diameter`"
         elif self.inner_diameter and not self.diameter:
             yield ("inner_diameter",), "belongs to a circle; use `holes` for other shapes"
         elif not (polygon := self.polygon()).is_valid:
-            reason = is_valid_reason(polygon)
-            yield (given[0],), f"is not a simple shape ({reason}); list the corners in order, with holes inside"
+            cure = "keep its voids inside it" if self.shape else "list the corners in order, with holes inside"
+            yield (given[0],), f"is not a simple shape ({is_valid_reason(polygon)}); {cure}"
         elif not 5 <= math.sqrt(polygon.area) <= 50_000:
             yield (given[0],), f"gives an implausible area of {polygon.area:g} mm²; bare lengths are in mm"
 
