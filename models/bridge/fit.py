@@ -8,6 +8,7 @@ import shapely
 from opsbridge.materials.schema import Key, Problem, input_error
 
 from .bridge import Bridge
+from .cantilevers import users_key
 from .consistency import first_pour
 from .grid import girder_name, mesh
 from .loading import applied
@@ -19,6 +20,7 @@ def build_model(bridge: Bridge, source: str) -> Model:
     model = Model(bridge, mesh(bridge))
     problems = list(_pours(model)) or [*_tendons(model), *_stressing(model), *_loads(model)]
     if problems:
+        problems = [(users_key(bridge, key), text) for key, text in problems]
         raise input_error(source, list(dict(reversed(problems)).items())[::-1])  # the first for each key
     return model
 
@@ -42,8 +44,9 @@ def _pours(model: Model) -> Iterator[Problem]:
             yield ("stages",), fault.format(_place(model, int(elements.argmax())))
     wet = (girder % 2 == 1).reshape(model.grid.shape)
     for at in np.argwhere(wet):
-        same_piece = girder.reshape(wet.shape)[at[0], model.grid.bay_piece == model.grid.bay_piece[at[1]]]
-        if same_piece.min() >= girder.reshape(wet.shape)[*at]:
+        joins, pieces = girder.reshape(wet.shape)[at[0]], model.grid.bay_piece
+        runs = np.cumsum(joins > joins[at[1]])  # each gap that is still open starts another
+        if not ((runs == runs[at[1]]) & (pieces == pieces[at[1]]) & (joins < joins[at[1]])).any():
             yield ("stages",), f"cast {_place(model, model.grid.elements[*at])} with nothing to carry it; `erect` it"
     if not (girder == 0).any():
         yield ("stages", 0, "erect"), "is missing; the first stage must erect some of the girders"
