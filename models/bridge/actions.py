@@ -60,13 +60,14 @@ CASES = ("DC", "DW", "PS", "CR")
 
 # LL covers braking, centrifugal force and pedestrians too. Service II is for steel, Service IV for prestressed
 # columns and Fatigue II for a finite life, so no clause of a concrete girder or a reinforced pier uses them.
+# A collision is checked as for strength, since the state "extreme" brings the seismic rules with it.
 LOAD_FACTORS: dict[str, tuple[State, dict[str, float]]] = {
     "Strength I": ("strength", {"LL": 1.75, "TU": 0.5, "SE": 1.0}),
     "Strength II": ("strength", {"LL": 1.35, "TU": 0.5, "SE": 1.0}),
     "Strength III": ("strength", {"WS": 1.4, "TU": 0.5, "SE": 1.0}),
     "Strength IV": ("strength", {"DC": 1.5, "TU": 0.5}),
     "Strength V": ("strength", {"LL": 1.35, "WS": 0.4, "WL": 1.0, "TU": 0.5, "SE": 1.0}),
-    "Extreme II": ("extreme", {"LL": 0.5, "CT": 1.0}),
+    "Extreme II": ("strength", {"LL": 0.5, "CT": 1.0}),
     "Service I": ("service-i", {"LL": 1.0, "WS": 0.3, "WL": 1.0, "TU": 1.0, "TG": 0.5, "SE": 1.0}),
     "Service III": ("service-iii", {"LL": 0.8, "TU": 1.0, "TG": 0.5, "SE": 1.0}),
     "Service, no traffic": ("service", {"TU": 1.0, "TG": 1.0, "SE": 1.0}),
@@ -145,10 +146,10 @@ def _combination(name: str, values: LoadValues, table: CombinationTable) -> Comb
     state, factors = LOAD_FACTORS[name]
     factors = factors | table.model_dump(exclude_none=True)
     others = {kind: factor for kind, factor in factors.items() if kind not in ("DC", "LL")}
-    if state not in ("strength", "extreme"):
+    if state != "strength":
         dead = (factors.get("DC", 1.0), 1.0, 1.0, 1.0)
         return Combination(name, state, factors.get("LL", 0.0), dead, dead, others)
-    eta = values.modifier if state == "strength" else 1.0
+    eta = values.modifier if name.startswith("Strength") else 1.0
     return Combination(
         name,
         state,

@@ -1,10 +1,11 @@
 """Builds the `Structure`: the deck's grillage, its joints and its bearings."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from shapely import box
+import shapely
 
 from opsbridge.materials.law import Array
 from opsbridge.models.torsion import torsion_constant
@@ -74,7 +75,7 @@ class Assembly:
             n = bridge.material(diaphragms.material).modulus / bridge.material(deck.material).modulus
             web, flange = n * b * h, (b + bridge.girders.spacing / 3) * t
             inertia[rows] += n * b * h**3 / 12 + web * flange / (web + flange) * ((h + t) / 2) ** 2
-            torsion[rows] += n * torsion_constant(box(0, 0, b, h))
+            torsion[rows] += n * torsion_constant(shapely.box(0, 0, b, h))
         for (row, gap), phase in np.ndenumerate(self._strip_phases):
             node = int(self._grid.nodes[row, gap])
             properties = (float(area[row]), float(inertia[row]), float(torsion[row]) * bridge.analysis.torsion)
@@ -129,22 +130,38 @@ class Assembly:
             kind, along = bridge.bearing(piece, line), self._along(int(node))
             seat = self.structure.points[pair[0]][2]
             pivot = float((self._soffits[node] - seat) / (self._level - seat))
-            stiffness = _bearing_stiffness(kind, support, alone=len(grid.y) == 1)
-            springs = [Spring(pair, along, stiffness, name, joins, leaves, pivot, not support.pier, bearing=True)]
+            spring = Spring(
+                pair,
+                along,
+                _bearing_stiffness(kind, support, girder, len(grid.y)),
+                name,
+                joins,
+                leaves,
+                pivot,
+                not support.pier,
+            )
+            # A skew line that is fixed at the soffit would clamp the girders through the deck, which real play undoes.
+            spring = replace(spring, pins_axis=kind == "fixed" and bool(bridge.layout.skew))
+            springs = [replace(spring, bearing=kind, spread=self._spread(support))]
             # Until the deck joins them, girders are braced against rolling, and loose spans against sliding.
             if len(grid.y) > 1:
-                springs.append(
-                    self._brace(int(node), (0, 0, RIGID, 0, RIGID_TURN, 0), int(self._strip_phases[rows[at]].max()))
-                )
+                decked = int(self._strip_phases[rows[at]].max())
+                springs.append(replace(spring, stiffness=(0, 0, RIGID, 0, RIGID_TURN, 0), name="", leaves=decked))
             kinds = {bridge.bearing(piece, other) for other in range(len(bridge.pieces[piece]))}
             if line == 0 and bridge.layout.joints != "open" and kinds <= {"guided", "free"}:
                 tied = max(self._joint_phase(later) for later in range(1, len(bridge.pieces)))
-                springs.append(self._brace(int(node), (0, RIGID, 0, 0, 0, 0), tied))
-            self.structure.springs += [spring for spring in springs if spring.joins < spring.leaves]
+                springs.append(replace(spring, stiffness=(0, RIGID, 0, 0, 0, 0), name="", leaves=tied))
+            self.structure.springs.append(springs[0])
+            for brace in (brace for brace in springs[1:] if brace.joins < brace.leaves):
+                own = (self._ground_under(pair[1]), pair[1]) if brace.grounded else pair
+                self.structure.springs.append(replace(brace, nodes=own))
 
-    def _brace(self, node: int, stiffness: tuple[float, ...], leaves: int) -> Spring:
-        ground = self.structure.add_node(self.structure.points[node]) if leaves else node
-        return Spring((ground, node), self._along(node), stiffness, leaves=leaves, grounded=True)
+    def _spread(self, support: Support) -> float:
+        if len(self._grid.y) > 1:
+            return 0.0
+        section = self._bridge.girder_section
+        corners = shapely.get_coordinates([part.polygon for part in section.parts])
+        return support.spacing or 0.8 * float(np.ptp(corners[corners[:, 1] < section.bottom + 0.05 * section.depth, 0]))
 
     def _add_props(self) -> None:
         for prop in self._bridge.props:
@@ -155,15 +172,19 @@ class Assembly:
                 self.structure.springs.append(Spring(pair, self._along(node), stiffness, prop.name, *phases, 0.0, True))
 
 
-def _bearing_stiffness(kind: Bearing, support: Support, alone: bool) -> tuple[float, ...]:
-    """A girder that stands `alone` has a pair of bearings, which hold it against rolling."""
+def _bearing_stiffness(kind: Bearing, support: Support, girder: int, girders: int) -> tuple[float, ...]:
+    """Only the middle one of a line of rigid bearings holds the deck across: two would make it a tie over the cap.
+
+    A girder that stands alone has a pair of bearings, which hold it against rolling.
+    """
     if kind == "monolithic":
         return (RIGID,) * 3 + (RIGID_TURN,) * 3
     shear, vertical = support.shear_stiffness or 0.0, support.vertical_stiffness or 0.0
+    across = RIGID * (girder == girders // 2)
     moving = {
-        "fixed": (RIGID, RIGID, RIGID),
-        "guided": (RIGID, 0.0, RIGID),
+        "fixed": (RIGID, RIGID, across),
+        "guided": (RIGID, 0.0, across),
         "free": (RIGID, 0.0, 0.0),
         "elastomeric": (vertical, shear, shear),
     }
-    return (*moving[kind], 0.0, RIGID_TURN * alone, 0.0)
+    return (*moving[kind], 0.0, RIGID_TURN * (girders == 1), 0.0)

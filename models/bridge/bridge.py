@@ -109,12 +109,18 @@ class Bridge(Spec):
 
     def bearing(self, piece: int, line: int) -> Bearing:
         """The kind of this piece's first, second or later line of bearings, which stands on support `piece + line`."""
-        if kinds := self.support(piece + line).bearing:
-            return kinds[0 if line else -1]
-        return "fixed" if line == 0 and any(unit[0] == piece for unit in self.units) else "guided"
+        if given := self._given_bearing(piece, line):
+            return given
+        unit = next(unit for unit in self.units if piece in unit)
+        others = {self._given_bearing(other, k) for other in unit for k in range(len(self.pieces[other]))}
+        return "fixed" if (piece, line) == (unit[0], 0) and others <= {None, "guided", "free"} else "guided"
+
+    def _given_bearing(self, piece: int, line: int) -> Bearing | None:
+        kinds = self.support(piece + line).bearing
+        return kinds[0 if line else -1] if kinds else None
 
     @property
-    def built_in(self) -> tuple[StageTable, ...]:
+    def listed_stages(self) -> tuple[StageTable, ...]:
         """The file's stages, or those that its schedule stands for."""
         if self.stages:
             return self.stages
@@ -126,6 +132,34 @@ class Bridge(Spec):
         if self.strengthening:
             stages.append(StageTable(name="strengthening", day=schedule.strengthening, strengthen=True))
         return tuple(stages)
+
+    @property
+    def built_in(self) -> tuple[StageTable, ...]:
+        """The listed stages, with a stop after each stressing, and ending on a stage in which everything is hard."""
+        listed, has_tendons = list(self.listed_stages), bool(self.tendons or self.girders.prestress)
+        later = [listed.pop()] if listed[-1].strengthen else []
+        stages: list[StageTable] = []
+
+        def add(stage: StageTable) -> bool:
+            """Says whether it is the state in which the bridge can open."""
+            stresses = has_tendons and bool(stage.erect or stage.stress or (stages and stages[-1].cast))
+            loading = {
+                key: getattr(stage, key) for key in ("move", "load", "unload", "cast", "deck") if getattr(stage, key)
+            }
+            if stresses and loading:
+                stages.append(stage.model_copy(update={key: type(value)() for key, value in loading.items()}))
+                stage, stresses = (
+                    StageTable(name=f"{stage.name}, loaded", day=stage.day).model_copy(update=loading),
+                    False,
+                )
+            stages.append(stage)
+            return not (stresses or stage.cast or stage.deck)
+
+        finished = [add(stage) for stage in listed][-1]
+        while not finished:
+            last = stages[-1]
+            finished = add(StageTable(name=f"after {last.name}", day=last.day + bool(last.cast or last.deck)))
+        return (*stages, *(stage.model_copy(update={"day": max(stage.day, stages[-1].day)}) for stage in later))
 
 
 def typed_bridge(text: str, source: str) -> Bridge:

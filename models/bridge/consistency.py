@@ -11,6 +11,7 @@ from opsbridge.materials import Concrete, Frp, Rebar, Strand, Uhpc
 from opsbridge.materials.schema import Key, Problem, suggest
 from opsbridge.models.section import Section
 from opsbridge.models.section_build import material_problems, section_problems
+from opsbridge.models.section_spec import PartSpec
 
 from .actions import LOAD_FACTORS
 from .cantilevers import cantilever_problems
@@ -123,6 +124,8 @@ def _girders(bridge: "Bridge") -> Iterator[Problem]:
         yield ("layout", "skew"), "needs two girders or more; split a skew slab into strips"
     if layout.joints != "open" and not (bridge.deck and not bridge.deck.monolithic):
         yield ("layout", "joints"), "are made by a deck that is cast later; add one"
+    if layout.joints == "made-continuous" and bridge.deck and not bridge.deck.bars:
+        yield ("deck", "bars"), "is missing; it is the deck's bars that make the spans continuous"
     if bridge.girders.prestress and layout.continuous and len(layout.spans) > 1:
         yield ("girders", "prestress"), "suits simple spans alone; give continuous tendons as [[tendons]]"
     for index, segment in enumerate(bridge.girders.segments):
@@ -181,6 +184,15 @@ def _supports(bridge: "Bridge") -> Iterator[Problem]:
             yield ("supports", unit[0], "bearing"), "nothing holds these spans along the bridge; fix one bearing"
         elif sum(kind != "free" for kind in kinds) < 2 and "monolithic" not in kinds:
             yield ("supports", unit[0], "bearing"), "these spans can swing in plan; guide a second bearing"
+    for index in range(len(bridge.supports) * (bridge.girders.count > 1)):
+        if bridge.supports[index].spacing:
+            yield ("supports", index, "spacing"), "is for the pair of bearings under a lone girder; remove it"
+    for piece in range(1, len(pieces) * (bridge.layout.joints == "link-slab")):
+        if {bridge.bearing(piece - 1, 1), bridge.bearing(piece, 0)} <= {"fixed", "monolithic"}:
+            yield (
+                ("supports", piece, "bearing"),
+                'holds both spans, which would tear the link slab; use ["guided", "fixed"]',
+            )
     if bridge.layout.joints == "made-continuous" and bridge.girders.overhang:
         for piece in range(1, len(pieces)):
             if {bridge.bearing(piece - 1, 1), bridge.bearing(piece, 0)} != {"elastomeric"}:
@@ -199,7 +211,10 @@ def _order(bridge: "Bridge") -> Iterator[Problem]:
             yield ("stages",), "`strengthen` belongs to the last stage alone, of a bridge with [[strengthening]]"
         elif bridge.strengthening and not bridge.stages[-1].strengthen:
             yield ("stages",), "no stage bonds the FRP; add a last one with `strengthen = true`"
-    stages = bridge.built_in
+    for key, used in (("deck", bridge.has_later_pour), ("strengthening", bridge.strengthening)):
+        if key in bridge.schedule.model_fields_set and not used and not bridge.stages:
+            yield ("schedule", key), f"has no effect, as the bridge has no {key} that comes later; remove it"
+    stages = bridge.listed_stages
     keys = [
         ("stages", k, "day") if bridge.stages else ("schedule", s.name.replace("transfer", "stress"))
         for k, s in enumerate(stages)
@@ -210,8 +225,16 @@ def _order(bridge: "Bridge") -> Iterator[Problem]:
             yield keys[index], f"day {later.day:g} is before `{name}`, day {earlier.day:g}; put the stages in order"
         elif (earlier.deck or earlier.cast) and later.day < earlier.day + 1:
             yield keys[index], f"leaves the concrete of `{name}` no time to harden; put it at least a day later"
-    if bridge.schedule.end < stages[-1].day:
-        yield ("schedule", "end"), f"is before the last stage, day {stages[-1].day:g}"
+    if bridge.schedule.end < (last := stages[-1].day + bool(stages[-1].cast or stages[-1].deck)):
+        yield ("schedule", "end"), f"is before the bridge is finished, on day {last:g}"
+    for index, stage in enumerate(bridge.stages):
+        if stage.strengthen and (other := stage.model_fields_set - {"name", "day", "strengthen"}):
+            yield ("stages", index, min(other)), "cannot share the stage that strengthens; give it one of its own"
+        elif stage.strengthen and index == 0 and not bridge.cantilevers:
+            yield ("stages", index, "strengthen"), "comes before the bridge is built; add the stages that build it"
+        longest = max(2.5 * bridge.girder_section.depth, 4000)
+        if any(not stretch.x or stretch.x[1] - stretch.x[0] > longest for stretch in stage.cast):
+            yield ("stages", index, "cast"), f"is for closures up to {longest:g} mm long; `erect` this on [[props]]"
 
 
 def _stage_names(bridge: "Bridge") -> Iterator[Problem]:
@@ -234,7 +257,16 @@ def _stage_names(bridge: "Bridge") -> Iterator[Problem]:
                     yield ("stages", index, key), f"names {name!r} a second time; remove one"
                 elif key == "unload" and ("load", name) not in done:
                     yield ("stages", index, key), f"{name!r} is not on the bridge; `load` it first"
+                elif key in ("unload", "move") and name in (stage.load if key == "unload" else stage.remove):
+                    yield ("stages", index, key), f"{name!r} would have no effect in this stage; use two stages"
+                elif key == "remove" and not any(prop.name == name for prop in bridge.props):
+                    yield ("stages", index, key), f"{name} is a permanent support; only [[props]] can be removed"
+                elif key == "add" and (("remove", name) in done or name in stage.remove):
+                    yield ("stages", index, key), f"{name!r} is removed already; add it in an earlier stage"
                 done.add((key, name))
+    for index, prop in enumerate(bridge.props):
+        if ("remove", prop.name) not in done:
+            yield ("props", index), "would carry the bridge for life; `remove` it in one of the [[stages]]"
 
 
 def _places(bridge: "Bridge") -> Iterator[Problem]:
@@ -261,30 +293,51 @@ def _places(bridge: "Bridge") -> Iterator[Problem]:
 
 
 def _works(bridge: "Bridge") -> Iterator[Problem]:
-    concrete = bridge.girder_section.parts[0].material
+    concretes = {
+        "fc": bridge.girder_section.parts[0].material,
+        "deck_fc": bridge.deck and bridge.material(bridge.deck.material),
+    }
     for index, damage in enumerate(bridge.damage):
-        if damage.fc and not (isinstance(concrete, Concrete) and 5 <= damage.fc <= 150):
-            yield ("damage", index, "fc"), "should be 5 to 150 MPa, on a girder of ordinary concrete"
+        for key, concrete in concretes.items():
+            if (fc := getattr(damage, key)) and not (isinstance(concrete, Concrete) and 5 <= fc <= 150):
+                yield ("damage", index, key), "should be 5 to 150 MPa, and of a member of ordinary concrete"
     piers = {number: support.pier for number, support in enumerate(bridge.supports, 1) if support.pier}
     for index, work in enumerate(bridge.strengthening):
         if not set(work.piers) <= set(piers):
             yield ("strengthening", index, "piers"), f"should be among the supports with a pier: {list(piers)}"
             continue
-        for name in {piers[number].section for number in work.piers} or {bridge.girders.section}:
-            wrapped = bridge.sections[name].model_copy(update={"frp": work.frp})
-            yield from section_problems(wrapped, bridge.materials, ("strengthening", index))
+        for name in {piers[number].section for number in work.piers} or bridge.girder_section_names:
+            if name in (segment.section for segment in bridge.girders.segments) and all(f.z is None for f in work.frp):
+                continue  # FRP that follows the soffit is judged on the main section
+            spec = bridge.sections[name]
+            if bridge.deck and not work.piers:
+                size = {"b": bridge.deck.width / bridge.girders.count, "h": bridge.deck.thickness}
+                flange = PartSpec.model_validate(
+                    {"material": bridge.deck.material, "z": bridge.section(name).top, **size}
+                )
+                spec = spec.model_copy(update={"parts": (*spec.parts, flange)})
+            yield from section_problems(
+                spec.model_copy(update={"frp": work.frp}), bridge.materials, ("strengthening", index)
+            )
 
 
 def _actions(bridge: "Bridge") -> Iterator[Problem]:
     for name in bridge.combinations:
         if name not in LOAD_FACTORS:
             yield ("combinations", name), f"is not a combination; {suggest(name, list(LOAD_FACTORS))}"
+        elif name == "Fatigue I" and (others := bridge.combinations[name].model_fields_set - {"LL"}):
+            yield ("combinations", name, min(others)), "has no part in fatigue, which takes traffic alone; remove it"
     for index, (left, right) in enumerate(bridge.actions.footways):
-        if left >= right or (bridge.deck and max(-left, right) > bridge.deck.width / 2):
-            yield ("actions", "footways", index), "should be its two edges on the deck, in rising order"
+        if right - left < 100 or (bridge.deck and max(-left, right) > bridge.deck.width / 2):
+            yield (
+                ("actions", "footways", index),
+                "should be its two edges on the deck, in rising order; bare lengths are in mm",
+            )
     for number in bridge.actions.collision:
         if number > len(bridge.supports) or not bridge.support(number - 1).pier:
             yield ("actions", "collision"), f"support {number} has no pier; number the supports from 1"
+    if bridge.actions.braking and bridge.traffic.model == "none":
+        yield ("actions", "braking"), "is that of HL-93, which this bridge does not carry; remove it"
     if bridge.rating and bridge.traffic.model == "none" and not bridge.traffic.vehicles:
         yield ("rating",), "has no traffic to rate; add [[traffic.vehicles]]"
 

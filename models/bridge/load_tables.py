@@ -40,8 +40,13 @@ class Load(Spec):
         if self.force and not self.x:
             yield ("x",), "is missing; list where the forces stand along the bridge"
         for key, is_range in (("x", not self.force), ("y", self.pressure)):
-            if is_range and (edges := getattr(self, key)) and not (len(edges) == 2 and edges[0] < edges[1]):
-                yield (key,), "should be the load's two edges in rising order; leave it out to cover the roadway"
+            if is_range and (edges := getattr(self, key)) and not (len(edges) == 2 and edges[1] - edges[0] >= 100):
+                yield (
+                    (key,),
+                    "should be the load's two edges in rising order, at least 100 mm apart; bare lengths are in mm",
+                )
+            elif not is_range and any(0 < abs(place) < 50 for place in getattr(self, key)):
+                yield (key,), 'has a place within 50 mm of 0; bare lengths are in mm, so write metres as "5.75 m"'
 
 
 class OwnVehicle(Spec):

@@ -135,6 +135,10 @@ def _hang(model: Model, loading: Loading, element: int, weight: float, phase: in
         np.flatnonzero(hard & (grid.x > grid.middles[bay])),
     )
     rows = np.concatenate([before[-1:], after[:1]])
+    if len(rows) == 2:  # it bridges to the far side only if all between is cast with it
+        between = (grid.x[rows[0]] < grid.middles) & (grid.middles < grid.x[rows[1]])
+        unbuilt = between & (model.sequence.pours.joins[girder, :, 0] > phase + 1)
+        rows = rows[[not unbuilt[:bay].any(), not unbuilt[bay:].any()]]
     nodes = grid.nodes[rows, girder]
     if len(rows) == 2:
         share = np.interp(grid.middles[bay], grid.x[rows], (0, 1))

@@ -57,9 +57,11 @@ class Spring:
     name: str = ""  # of the support that it belongs to
     joins: int = 0
     leaves: int = NEVER
-    pivot: float = 1.0  # the height at which it shears along the road, as a share of its length
+    pivot: float = 1.0  # the height at which it shears, as a share of its length
     grounded: bool = False  # its first node is the ground
-    bearing: bool = False
+    pins_axis: bool = False  # along the road it holds its upper node itself, whatever `pivot` is
+    bearing: str = ""  # its kind
+    spread: float = 0.0  # between the two bearings that it stands for, under a lone girder
 
 
 @dataclass(eq=False)
@@ -143,12 +145,20 @@ class Structure:
 
     @cached_property
     def bearings(self) -> Indices:
-        """Among the springs."""
-        return np.flatnonzero([spring.bearing for spring in self.springs])
+        """Among the springs. One that stands for a pair comes twice: its -y bearing, then its +y one."""
+        return np.repeat(np.arange(len(self.springs)), [bool(s.bearing) * (1 + (s.spread > 0)) for s in self.springs])
+
+    @cached_property
+    def _bearing_shares(self) -> Array:
+        shares, second = np.zeros((len(self.bearings), 6)), np.diff(self.bearings, prepend=-1) == 0
+        for share, index, side in zip(shares, self.bearings, np.where(second, 1, -1), strict=True):
+            spring = self.springs[index]
+            share[2:] = (-0.5, *(-side * spring.along / spring.spread)) if spring.spread else (-1, 0, 0, 0)
+        return shares
 
     def bearing_loads(self, spring_forces: Array) -> Array:
         """(..., bearing): downward, from the springs' forces (..., spring, end, 6)."""
-        return -spring_forces[..., 1, 2][..., self.bearings]
+        return (spring_forces[..., 1, :][..., self.bearings, :] * self._bearing_shares).sum(axis=-1)
 
     def lifting(self, name: str, rise: float) -> Array:
         """(link, end, 6): the forces on the springs of this support if its ground rises while every node is held."""

@@ -49,9 +49,12 @@ class Support(Spec):
     # Between simple spans, a pair gives the bearing of the span that ends and then that of the one that starts.
     bearing: Annotated[
         tuple[Bearing, ...], Field(max_length=2), BeforeValidator(lambda v: [v] if isinstance(v, str) else v)
-    ] = Field(default=(), description="else fixed at the start of each run of joined spans, and guided elsewhere")
+    ] = Field(default=(), description="else guided, or fixed if it is the first of joined spans that nothing holds")
     shear_stiffness: _Spring | None = Field(default=None, description="of the elastomeric bearing under one girder")
     vertical_stiffness: _Spring | None = None
+    spacing: Annotated[Length, within(100, 30_000, LENGTH)] | None = Field(
+        default=None, description="of the pair of bearings under a lone girder; else 0.8 of its soffit's width"
+    )
     plate: tuple[Size, Size] | None = Field(default=None, description="a bearing's sides, to check the concrete on it")
     pier: Pier | None = None
 

@@ -6,10 +6,10 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from opsbridge.materials.schema import Problem, Spec, within
-from opsbridge.materials.units import ANGLE, LENGTH, Angle, Count, Flag, Length, Number, Size, Strength
-from opsbridge.models.section_spec import BarDiameter, FrpSpec
+from opsbridge.materials.units import ANGLE, LENGTH, Angle, Count, Flag, Length, Number, Strength
+from opsbridge.models.section_spec import FrpSpec
 
-from .shell_tables import Shell
+from .shell_tables import DeckBars, Shell
 from .stretch import Stretch
 from .tendon_tables import Prestress
 
@@ -38,7 +38,9 @@ class Segment(Stretch):
     haunch: Literal["straight", "level-at-start", "level-at-end"] = Field(
         default="straight", description="or a parabola"
     )
-    ends: Size | None = Field(default=None, description="in place of `x`: this length at both ends of every girder")
+    ends: Annotated[Length, within(100, 100_000, LENGTH)] | None = Field(
+        default=None, description="in place of `x`: this length at both ends of every girder"
+    )
 
     def problems(self) -> Iterator[Problem]:
         yield from super().problems()
@@ -53,6 +55,7 @@ class Girders(Spec):
     count: Annotated[Count, Field(le=40)]
     spacing: Annotated[Length, within(200, 15_000, LENGTH)] | None = None
     overhang: Annotated[Length, within(0, 3000, LENGTH)] = Field(default=0.0, description="beyond each end bearing")
+    bars_cross_joints: Flag = Field(default=False, description="their own bars are spliced where made continuous")
     segments: tuple[Segment, ...] = ()
     prestress: Prestress | None = None
 
@@ -61,15 +64,6 @@ class Girders(Spec):
             yield ("spacing",), "is missing; give the distance between girders"
         if 0 < self.overhang < 50:
             yield ("overhang",), "is under 50 mm; bare lengths are in mm"
-
-
-class DeckBars(Spec):
-    """A layer of bars along the bridge."""
-
-    material: str
-    diameter: BarDiameter
-    spacing: Annotated[Length, within(30, 1000, LENGTH)]
-    depth: Size = Field(description="of its centre, below the top of the deck")
 
 
 class Deck(Spec):
@@ -117,6 +111,7 @@ class Damage(Stretch):
     strand_loss: _Fraction = 0.0
     stirrup_loss: _Fraction = 0.0
     fc: Strength | None = Field(default=None, description="measured strength of the girder's concrete")
+    deck_fc: Strength | None = Field(default=None, description="that of the deck, if it is another concrete")
 
 
 class Strengthening(Stretch):

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from shapely import box
 
-from opsbridge.materials import Concrete
+from opsbridge.materials import Concrete, Uhpc
 from opsbridge.models.section import Bar, Part, Section, Tendon, gross_centroid
 from opsbridge.models.section_build import build_frp
 
@@ -53,9 +53,10 @@ def flange_edges(bridge: Bridge, grid: Grid) -> Any:
 
 
 def node_level(bridge: Bridge) -> float:
-    """The centroid of the typical girder with its flange."""
+    """The centroid of the shallowest girder with its flange, which lies above every bearing."""
     width = bridge.deck.width / bridge.girders.count if bridge.deck else 0.0
-    return gross_centroid(_with_flange(bridge.girder_section, bridge, width).parts)[1]
+    section = min(map(bridge.section, bridge.girder_section_names), key=lambda section: section.depth)
+    return bridge.girder_section.top - section.top + gross_centroid(_with_flange(section, bridge, width).parts)[1]
 
 
 def girder_zones(sequence: Sequence, blends: list[list[Blend]], tendons: Tendons) -> list[Zone]:
@@ -64,11 +65,16 @@ def girder_zones(sequence: Sequence, blends: list[list[Blend]], tendons: Tendons
     works = [work for work in bridge.strengthening if not work.piers]
     covered = [[stretch.covers(len(grid.y), grid.middles) for stretch in kind] for kind in (bridge.damage, works)]
     lines: dict[int, TendonLine] = {}
-    held: list[list[tuple[int, int]]] = [[] for _ in range(grid.elements.size)]
+    strand_left = np.ones(grid.shape)
+    for damage_table, mask in zip(bridge.damage, covered[0], strict=True):
+        strand_left[mask] *= 1 - damage_table.strand_loss
+    held: list[list[tuple[int, int, float]]] = [[] for _ in range(grid.elements.size)]
     for tendon in tendons.laid:
         lines[tendon.line.order], stage = tendon.line, sequence.stressing(tendon.line, tendon.elements)
-        for element in tendon.elements:
-            held[element].append((tendon.line.order, stage))
+        left = strand_left.ravel()[tendon.elements]
+        for element, share in zip(tendon.elements, left, strict=True):
+            # A broken strand that can slide is lost from anchor to anchor.
+            held[element].append((tendon.line.order, stage, float(left.min() if tendon.slides else share)))
 
     members: dict[tuple[Any, ...], list[int]] = {}
     for at, element in np.ndenumerate(grid.elements):
@@ -84,12 +90,12 @@ def girder_zones(sequence: Sequence, blends: list[list[Blend]], tendons: Tendons
         section = replace(
             _with_flange(own, bridge, width),
             axis=(0.0, own.top - below_top),
-            tendons=tuple(_tendon(bridge, lines[order]) for order, _ in tendons_held),
+            tendons=tuple(_tendon(bridge, lines[order], left) for order, _, left in tendons_held),
         )
-        for index in damage:
-            section = _as_found(section, bridge.damage[index])
+        if damage:
+            section = _as_found(section, [bridge.damage[index] for index in damage], bridge.deck is not None)
         pours = tuple(Pour(*pour) for pour in timing[: 1 + max(part.stage for part in section.parts)])
-        zone = Zone(section, "girder", np.array(elements), pours, tuple(stage for _, stage in tendons_held))
+        zone = Zone(section, "girder", np.array(elements), pours, tuple(stage for _, stage, _ in tendons_held))
         zones.append(strengthened(zone, bridge, [works[index] for index in strengthening]))
     return zones
 
@@ -100,11 +106,11 @@ def strengthened(zone: Zone, bridge: Bridge, works: list[Strengthening]) -> Zone
     return replace(zone, section=replace(zone.section, frp=frp), frp_extents=tuple(extent for _, extent in layers))
 
 
-def _tendon(bridge: Bridge, line: TendonLine) -> Tendon:
+def _tendon(bridge: Bridge, line: TendonLine, share_left: float) -> Tendon:
     stressing, unknown = line.stressing, math.nan
     return Tendon(
         bridge.material(stressing.material),
-        line.area,
+        line.area * share_left,
         unknown,
         unknown,
         stressing.bond,
@@ -140,20 +146,29 @@ def _deck_bars(bridge: Bridge, deck: Deck, width: float, top: float, first_layer
     return bars
 
 
-def _as_found(section: Section, damage: Damage) -> Section:
-    stirrups, built = section.stirrups, section.parts[0].material
-    if stirrups:
-        stirrups = replace(stirrups, diameter=stirrups.diameter * math.sqrt(1 - damage.stirrup_loss))
-    parts = section.parts
-    if damage.fc and isinstance(built, Concrete):
-        scale = (damage.fc / built.fc) ** 0.33  # (8)
-        found = built.model_copy(update={"fc": damage.fc, "Ec": built.Ec * scale})
-        found = found.model_copy(update={"fci": min(built.fci, found.fc), "Eci": min(built.Eci, found.Ec)})
-        parts = tuple(replace(part, material=found) if part.material == built else part for part in parts)
+def _as_found(section: Section, damages: list[Damage], decked: bool) -> Section:
+    """Where stretches overlap, their losses multiply and the least strength counts."""
+    bars, stirrups = (math.prod(1 - getattr(damage, key) for damage in damages) for key in ("bar_loss", "stirrup_loss"))
+    girder, deck = ([fc for damage in damages if (fc := getattr(damage, key))] for key in ("fc", "deck_fc"))
+    parts = []
+    for part in section.parts:
+        measured = girder * (part.material == section.parts[0].material)
+        measured = (deck or measured) if decked and part is section.parts[-1] else measured
+        parts.append(replace(part, material=of_strength(part.material, min(measured))) if measured else part)
     return replace(
         section,
-        parts=parts,
-        bars=tuple(replace(bar, area=bar.area * (1 - damage.bar_loss)) for bar in section.bars),
-        tendons=tuple(replace(tendon, area=tendon.area * (1 - damage.strand_loss)) for tendon in section.tendons),
-        stirrups=stirrups,
+        parts=tuple(parts),
+        bars=tuple(replace(bar, area=bar.area * bars) for bar in section.bars),
+        stirrups=section.stirrups
+        and replace(section.stirrups, diameter=section.stirrups.diameter * math.sqrt(stirrups)),
     )
+
+
+@cache
+def of_strength(built: Concrete | Uhpc, fc: float) -> Concrete | Uhpc:
+    """An ordinary concrete at another strength, with its modulus by TCVN 11823-5 (8)."""
+    if not isinstance(built, Concrete):
+        return built
+    Ec = built.Ec * (fc / built.fc) ** 0.33
+    mean = {"fcm": built.fcm * fc / built.fc, "fctm": built.fctm * math.sqrt(fc / built.fc)}
+    return built.model_copy(update={"fc": fc, "Ec": Ec, "fci": min(built.fci, fc), "Eci": min(built.Eci, Ec), **mean})

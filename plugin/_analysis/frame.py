@@ -53,8 +53,7 @@ class Frame:
         directions = [direction for direction, stiffness in enumerate(spring.stiffness, 1) if stiffness]
         materials = [self.material("Elastic", float(stiffness)) for stiffness in spring.stiffness if stiffness]
         nodes, axes = (node + 1 for node in spring.nodes), (0.0, 0.0, 1.0, *spring.along.tolist())
-        # Sideways it shears at the deck's own level, so that holding a girder in plan does not twist it.
-        shears = ("-shearDist", spring.pivot, 1.0)
+        shears = ("-shearDist", 1.0 if spring.pins_axis else spring.pivot, spring.pivot)
         self.ops.element("twoNodeLink", tag, *nodes, "-mat", *materials, "-dir", *directions, "-orient", *axes, *shears)
 
     def start(self, system: str) -> None:

@@ -43,15 +43,16 @@ def _unit_loads(
     forces, deflection = np.empty((len(elements), 2, 6, *nodes.shape, 2)), np.empty((len(rows), *nodes.shape, 2))
     tags = (nodes.ravel() + 1).tolist()
     bearings = np.zeros((len(structure.bearings), *nodes.shape, 2))
-    links = len(structure.strips) + structure.bearings
-    own = np.isin(structure.link_nodes[links, 1], nodes) & np.isin(links, frame.links)
+    links = np.intersect1d(len(structure.strips) + structure.bearings, frame.links)
+    links, springs = links[np.isin(structure.link_nodes[links, 1], nodes)], np.zeros((len(structure.springs), 2, 6))
     for at, node in np.ndenumerate(nodes):
         for share in range(2):
             unit_load = np.zeros((len(structure.points), 6))
             unit_load[node] = shares[*at, share]
             frame.solve(unit_load)
             forces[..., *at, share] = structure.section_forces(frame.element_forces(elements), elements)
-            bearings[own, *at, share] = -frame.element_forces(len(structure.beams) + links[own])[:, 1, 2]
+            springs[links - len(structure.strips)] = frame.element_forces(len(structure.beams) + links)
+            bearings[:, *at, share] = structure.bearing_loads(springs)
             deflection[:, *at, share] = -np.reshape([frame.ops.nodeDisp(tag, 3) for tag in tags], nodes.shape).mean(
                 axis=1
             )

@@ -43,7 +43,6 @@ def other_actions(model: Model, stiffness: Stiffness, influences: list[Influence
         found.append(Action("PL", np.full(targets, "pedestrians", object), *arrays))
     if actions.temperature:
         held = -values.expansion * stiffness.sections[..., 0]
-        held[model.grid.elements.size :] = 0
         changes = (degrees - actions.temperature.closure for degrees in values.temperature_range)
         found.append(
             _action(model, "TU", {f"temperature {t:+g} °C": frame.respond(nothing, t * held) for t in changes})

@@ -25,13 +25,22 @@ _KINDS = {
 
 def action_findings(results: BridgeResults) -> Findings:
     bridge, applied = results.model.bridge, {action.kind for action in results.others}
-    absent = [name for kind, (name, _) in _KINDS.items() if kind not in applied and kind != "CE"]
+    absent = [
+        name for kind, (name, _) in _KINDS.items() if kind not in applied and (kind != "CE" or bridge.layout.radius)
+    ]
     absent += ["traffic"] * (bridge.traffic.model == "none") + ["earthquake"] * (bridge.earthquake is None)
     statements = [
         "Loads and load factors are those of TCVN 11823-3 as secondary sources quote it; the printed standard was not"
         " at hand. The table of load values marks each one. Confirm them before signing."
     ]
     statements += [f"These actions were not applied: {', '.join(absent)}."] * bool(absent)
+    statements += ["Wind, temperature and settlement act on the finished bridge alone, not while it is built."] * bool(
+        applied & {"WS", "TU", "TG", "SE"}
+    )
+    statements += ["The girders' bending in plan is not checked."] * bool(
+        applied & {"WS", "CE"} or bridge.layout.radius
+    )
+    statements += ["The link slabs are not checked."] * (bridge.layout.joints == "link-slab")
     return Findings(statements=statements, tables=[_values(bridge.values, applied), _factors(results, applied)])
 
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from opsbridge.materials.law import Array
 from opsbridge.models.bridge.actions import Combination
+from opsbridge.postproc.codes.standard import STRENGTH
 
 from .envelopes import TARGETS
 from .results import Action
@@ -41,20 +42,27 @@ def action_factor(combination: Combination, kind: str) -> float:
     return combination.others.get(kind, 0.0)
 
 
-def with_actions(forces: Array, actions: list[Action], combination: Combination) -> tuple[Array, NDArray[Any]]:
-    """Forces (element, end, target, 6) with each action's worst alternative if it is adverse, and their names.
+def sought_by(targets: int) -> Array:
+    """(target, 6): the weight of each force in the first so many `TARGETS`."""
+    return np.array([sign * np.eye(6)[force] for force, sign in TARGETS[:targets]])
 
-    A gradient is left to the caller, as its stresses matter where its forces do not.
+
+def with_actions(
+    forces: Array, actions: list[Action], combination: Combination, sought: Array
+) -> tuple[Array, NDArray[Any]]:
+    """Forces (element, end, row, 6) with each action's worst alternative if it is adverse, and their names.
+
+    `sought` (row, 6) weighs the forces. In service a gradient is left to the caller, as its stresses matter where
+    its forces do not.
     """
     names = np.full(forces.shape[:3], "", object)
     if combination.state == "fatigue":
         return forces, names
-    sought = np.zeros((forces.shape[2], 6))
-    for target, (force, sign) in enumerate(TARGETS[: len(sought)]):
-        sought[target, force] = sign
     elements, ends, _ = np.indices(names.shape)
     for action in actions:
-        if action.kind != "TG" and (factor := action_factor(combination, action.kind)):
+        if (action.kind != "TG" or combination.state in STRENGTH) and (
+            factor := action_factor(combination, action.kind)
+        ):
             effects = np.einsum("aesf,tf->aest", action.forces, sought)
             worst, adverse = effects.argmax(axis=0), effects.max(axis=0) > _NEGLIGIBLE
             forces = forces + factor * action.forces[worst, elements, ends] * adverse[..., None]

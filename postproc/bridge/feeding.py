@@ -10,27 +10,32 @@ from opsbridge.materials.law import Array
 from opsbridge.models.bridge import actions
 from opsbridge.models.bridge.actions import CASES, Combination, TrafficLoad
 from opsbridge.models.bridge.bridge import Bridge
+from opsbridge.models.bridge.grid import Indices
 from opsbridge.models.bridge.structure import MZ, VY, M, N, T, V
+from opsbridge.models.bridge.zones import of_strength
 from opsbridge.models.demands import Demands
 from opsbridge.models.section import Section
 from opsbridge.postproc.codes.checking import check_section
 from opsbridge.postproc.codes.record import Record, governing
 from opsbridge.postproc.codes.registry import read_options
 
-from .combinations import action_factor, combine, with_actions
+from .combinations import action_factor, combine, sought_by, with_actions
+from .envelopes import TARGETS
 from .results import BridgeResults, Envelope
+from .stacking import stacked
 from .stations import Stations, span_of_bays
 
 Options = Mapping[str, Mapping[str, Any]]  # by section, then by standard
 _ROUND_OFF = np.array([50.0, 1.0, 1e4, 1e3, 50.0, 1e4])  # N and N·mm
+_NOTABLE_AXIAL = 5e3  # N
 _DEAD = [CASES.index("DC"), CASES.index("DW")]
 
 
 def bridge_options(bridge: Bridge, source: str) -> Options:
-    return {
-        name: read_options(source, bridge.codes, spec.codes, ("sections", name))
-        for name, spec in bridge.sections.items()
-    }
+    codes = dict(bridge.codes)
+    if bridge.actions.footways:  # TCVN 11823-2 5.2.6.2
+        codes["tcvn11823-5"] = {"deflection_limit": 1000, **codes.get("tcvn11823-5", {})}
+    return {name: read_options(source, codes, spec.codes, ("sections", name)) for name, spec in bridge.sections.items()}
 
 
 def conditions(bridge: Bridge) -> tuple[str, ...]:
@@ -67,6 +72,7 @@ class Feed:
     targets: int
     section: Section
     demands: Demands
+    chosen: Indices | None = None  # the traffic's target in each of a station's rows, if they are not in order
 
     def check(self, options: Options) -> list[Record]:
         found = check_section(self.section, self.demands, options[self.section.name])
@@ -77,7 +83,7 @@ class Feed:
 
     def station_of(self, row: int) -> tuple[int, int, int]:
         element, end = (int(index[row // self.targets]) for index in self.stations.at)
-        return element, end, row % self.targets
+        return element, end, row % self.targets if self.chosen is None else int(self.chosen[row % self.targets])
 
 
 def feed(
@@ -124,6 +130,29 @@ def unfactored(stations: Stations, stage: int, traffic: Array) -> dict[str, Any]
     return {f"{name}_unfactored": forces[:, index] for name, index in (("N", N), ("V", V), ("T", T), ("M", M))}
 
 
+def _rows_sought(stations: Stations, combination: Combination, targets: int) -> tuple[Indices, Array]:
+    """For each of a station's rows: its traffic's target, and the weights by which its other actions are chosen.
+
+    A section answers to two forces at once, so there are rows beyond the targets: a pier's extremes meet the actions
+    that bend it towards each corner, and a girder's meet those that stretch or squeeze it most.
+    """
+    chosen, sought, force = list(range(targets)), list(sought_by(targets)), np.eye(6)
+    acting = [action for action in stations.results.others if action_factor(combination, action.kind)]
+    if combination.state == "fatigue" or not acting:
+        return np.array(chosen), np.array(sought)
+    axial = max(np.abs(action.forces[:, stations.zone.elements, :, N]).max() for action in acting) > _NOTABLE_AXIAL
+    for target, (kind, sign) in enumerate(TARGETS[:targets]):
+        extras = []
+        if not stations.is_girder and kind in (M, N, MZ):
+            extras = [a * force[M] + b * force[MZ] for a in (1, -1) for b in (1, -1)]
+        elif stations.is_girder and axial and kind in (M, V):
+            lever = 100 * (stations.zone.section.depth if kind == M else 1)
+            extras = [sign * force[kind] + way * lever * force[N] for way in ((1, -1) if kind == M else (1,))]
+        chosen += [target] * len(extras)
+        sought += extras
+    return np.array(chosen), np.array(sought)
+
+
 def traffic_feed(
     stations: Stations,
     stage: int,
@@ -142,10 +171,12 @@ def traffic_feed(
     traffic = envelope.forces[:, :, :targets] if stations.is_girder else envelope.forces
     targets = traffic.shape[2]
     forces = combine(results.history.forces[results.history.step_of(stage)], traffic, combination)
-    forces, names = with_actions(forces, results.others, combination)
+    chosen, sought = _rows_sought(stations, combination, targets)
+    forces, names = with_actions(forces[:, :, chosen], results.others, combination, sought)
+    traffic, targets = traffic[:, :, chosen], len(chosen)
     at = (*(np.repeat(index, targets) for index in stations.at), np.tile(np.arange(targets), len(stations.x)))
     moving = combination.traffic and load.patterns[0].axle_factor
-    texts = describe_traffic(load, envelope, at) if moving else ["no traffic"] * len(at[0])
+    texts = describe_traffic(load, envelope, (*at[:2], chosen[at[2]])) if moving else ["no traffic"] * len(at[0])
     others = unfactored(stations, stage, traffic)
     others["arrangement"] = f"day {results.model.sequence.stages[stage].day:g}; " + np.array(texts, object) + names[at]
     if combination.state == "fatigue":
@@ -154,13 +185,13 @@ def traffic_feed(
         rows = results.model.grid.bay_rows[stations.bays, stations.at[1]]
         others["deflection"] = np.repeat(results.deflection[rows], targets)
     if gradient is None:
-        return feed(stations, stage, condition, combination, forces, **others)
+        return replace(feed(stations, stage, condition, combination, forces, **others), chosen=chosen)
     heat, factor = next(a for a in results.others if a.kind == "TG"), action_factor(combination, "TG")
     others["arrangement"] += f"; {heat.names[gradient]}"
     fed = feed(stations, stage, condition, combination, forces + factor * heat.forces[gradient][:, :, None], **others)
     own = factor * heat.own_strain[gradient][at[0], 2 * at[1]]
     parts = tuple(replace(part, strain=part.strain + own[:, index]) for index, part in enumerate(fed.section.parts))
-    return replace(fed, section=replace(fed.section, parts=parts))
+    return replace(fed, section=replace(fed.section, parts=parts), chosen=chosen)
 
 
 def _permanent_feed(stations: Stations, stage: int, condition: str, combination: Combination) -> Feed:
@@ -180,28 +211,40 @@ def service_stages(results: BridgeResults, condition: str) -> list[int]:
     return [first, last] if sequence.stages[last].day > sequence.stages[first].day else [last]
 
 
-def _construction_feeds(stations: Stations) -> Iterator[Feed]:
-    zone, opening = stations.zone, stations.results.model.sequence.opening
-    for stage in range((zone.pours[0].joins + 1) // 2, opening + 1):
+def _construction_feeds(stations: Stations, condition: str) -> Iterator[Feed]:
+    zone, model = stations.zone, stations.results.model
+    for stage in range((zone.pours[0].joins + 1) // 2, model.sequence.opening + 1):
+        # The building of a bridge that is found damaged, or is to be strengthened, is long past; new tendons are not.
+        if (model.bridge.damage or model.bridge.strengthening) and not (stage and stage in zone.stressed):
+            continue
         if stage in zone.stressed:
-            yield _permanent_feed(stations, stage, "", actions.TRANSFER)
-        elif stage < opening:
-            yield _permanent_feed(stations, stage, "", actions.CONSTRUCTION)
-        if stage < opening:
-            yield _permanent_feed(stations, stage, "", stations.results.model.actions.construction_strength)
+            yield _permanent_feed(stations, stage, condition, actions.TRANSFER)
+        elif stage < model.sequence.opening:
+            yield _permanent_feed(stations, stage, condition, actions.CONSTRUCTION)
+        if stage < model.sequence.opening:
+            yield _while_young(_permanent_feed(stations, stage, condition, model.actions.construction_strength))
+
+
+def _while_young(rows: Feed) -> Feed:
+    """Before 28 days, concrete has only its strength at first loading."""
+    if rows.demands.age[0] >= 28:
+        return rows
+    parts = (
+        replace(p, material=of_strength(p.material, p.material.fci)) if p.material.fci else p
+        for p in rows.section.parts
+    )
+    return replace(rows, section=replace(rows.section, parts=tuple(parts)))
 
 
 def linear_feeds(results: BridgeResults, condition: str) -> Iterator[Feed]:
-    bridge = results.model.bridge
     for zone in results.model.zones:
         stations = Stations(results, zone)
-        # The building of a bridge that is found damaged, or is to be strengthened, is long past.
-        if not (bridge.damage or bridge.strengthening):
-            yield from _construction_feeds(stations)
-        for stage in service_stages(results, condition):
-            yield _permanent_feed(stations, stage, condition, actions.PERMANENT)
-            for loading in loadings(results):
-                yield traffic_feed(stations, stage, condition, *loading)
+        yield from _construction_feeds(stations, condition)
+        for places in (stations, Stations(results, zone, joints=True)):
+            for stage in service_stages(results, condition) if len(places.x) else ():
+                yield _permanent_feed(places, stage, condition, actions.PERMANENT)
+                for loading in loadings(results):
+                    yield traffic_feed(places, stage, condition, *loading)
 
 
 def loadings(results: BridgeResults) -> list[tuple[Any, ...]]:
@@ -228,4 +271,6 @@ def worst_at_each_place(records: Iterable[Record]) -> list[Record]:
 
 
 def linear_records(results: BridgeResults, options: Options, condition: str) -> list[Record]:
-    return worst_at_each_place(record for rows in linear_feeds(results, condition) for record in rows.check(options))
+    return worst_at_each_place(
+        record for rows in stacked(linear_feeds(results, condition)) for record in rows.check(options)
+    )

@@ -105,7 +105,7 @@ def _worst_of_pattern(
         effects = pattern.lane_load * _positive_areas(roadway.ends, _lines(surfaces, roadway.lane_shares(lane_y)))
     lane_effect, lane_at = best_in_lane(effects, lane_y, choices)
 
-    effect, chosen = _side_by_side(in_lane + lane_effect, centres, width, load, lanes)
+    effect, chosen = side_by_side(in_lane + lane_effect, centres, width, load, lanes)
     loaded, vehicles = chosen >= 0, vehicle_at[each, chosen]
     x = np.full((len(surfaces), lanes, axles), np.nan)
     x[..., : axle_x.shape[2]] = np.where(loaded[..., None], axle_x[each, vehicles], np.nan)
@@ -131,7 +131,7 @@ def _positive_areas(ends: Array, lines: Array) -> Array:
     return (above**2 / (np.abs(start) + np.abs(end) + 1e-300)) @ ((ends[:, 1] - ends[:, 0]) / 2)
 
 
-def _side_by_side(effects: Array, centres: Array, width: float, load: TrafficLoad, most: int) -> tuple[Array, Indices]:
+def side_by_side(effects: Array, centres: Array, width: float, load: TrafficLoad, most: int) -> tuple[Array, Indices]:
     """The best lanes that do not overlap, as indices of `centres` padded with -1, by dynamic programming."""
     each, places = np.arange(len(effects)), np.arange(len(centres))
     neighbour = np.searchsorted(centres, centres - width + 1e-3) - 1  # the last centre that leaves room for this one
@@ -177,3 +177,6 @@ def _pattern_shares(
         along = adverse_lengths(roadway.ends, np.einsum("ngbec,nlgc->nlbe", surfaces, across))
         shares += pattern.lane_load * np.einsum("nlbe,nlgc->ngbec", along, across)
     return shares
+
+
+_side_by_side = side_by_side

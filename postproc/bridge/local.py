@@ -11,7 +11,9 @@ from opsbridge.models.bridge.actions import Combination
 from opsbridge.models.bridge.bridge import Bridge
 from opsbridge.models.bridge.grid import girder_name
 from opsbridge.models.bridge.structure import Spring
+from opsbridge.models.bridge.support_tables import support_name
 from opsbridge.models.demands import Demands
+from opsbridge.models.section import Section
 from opsbridge.postproc.assessment import Table
 from opsbridge.postproc.codes.checking import check_detail
 from opsbridge.postproc.codes.record import Record, records
@@ -19,11 +21,12 @@ from opsbridge.postproc.codes.registry import girder_standard, read_options
 from opsbridge.postproc.codes.result import Result
 
 from .combinations import action_factor
-from .feeding import Options, loadings, service_stages
+from .feeding import Options, loadings, service_stages, worst_at_each_place
 from .findings import Findings
 from .results import BridgeResults
 
-_LIFTS = "the bearing lifts off by {:.0f} kN, but the analysis holds it down; design a hold-down, or add weight"
+_SLIGHT_PULL = 1e3  # N
+_LIFTS = "the girder lifts off {} by {:.0f} kN, but the analysis holds it down; design a hold-down, or add weight"
 
 
 def detail_records(bridge: Bridge, source: str) -> list[Record]:
@@ -50,58 +53,85 @@ def _extremes(results: BridgeResults, combination: Combination) -> Array:
 
 def bearing_findings(results: BridgeResults, options: Options) -> Findings:
     model, structure = results.model, results.model.structure
-    if np.isnan(results.bearings).any():
-        return Findings(statements=["Loads on the bearings, and so uplift, are found on a grillage alone."])
     combinations = [
         found[0] for found in loadings(results) if found[2] is results.design and found[0].state == "strength"
     ]
     factored = np.array([_extremes(results, combination) for combination in combinations])
     service = _extremes(results, model.actions.combinations["Service I"])
-    acting = structure.acting_links(model.sequence.final_phase)[len(structure.strips) + structure.bearings]
     rows: list[tuple[str | float, ...]] = []
-    found: list[Record] = []
-    for index in np.flatnonzero(acting):
-        spring = structure.springs[structure.bearings[index]]
-        row, girder = divmod(spring.nodes[1], len(model.grid.y))
+    found = list(_lifting_while_built(results))
+    for index, spring in enumerate(structure.springs[k] for k in structure.bearings):
+        if spring.bearing == "monolithic":
+            continue
+        member, x = _place(results, spring)
+        side = (
+            ""
+            if not spring.spread
+            else " +y"
+            if index and structure.bearings[index - 1] == structure.bearings[index]
+            else " -y"
+        )
         most, least = factored[:, 0, index], factored[:, 1, index]
-        loads = (*service[:, index], most.max(), least.min())
-        rows.append(
-            (spring.name, girder_name(girder), model.grid.x[row] / 1e3, *(round(load / 1e3, 1) for load in loads))
-        )
-        if spring.stiffness[3] == 0:  # a monolithic joint has no bearing
-            worst = [(combinations[most.argmax()].name, most.max()), (combinations[least.argmin()].name, least.min())]
-            place: dict[str, Any] = {
-                "member": girder_name(girder),
-                "x": round(float(model.grid.x[row]), 3),
-                "analysis": "linear",
-            }
-            found += (replace(record, **place) for record in _at_bearing(results, spring, worst, options))
-    header = ("Support", "Girder", "x (m)", "Service, most", "Service, least", "Strength, most", "Strength, least")
-    return Findings(found, tables=[Table("Loads on bearings (kN)", header, rows)])
+        loads = (round(load / 1e3, 1) for load in (*service[:, index], most.max(), least.min()))
+        rows.append((spring.name, member + side, spring.bearing, *loads))
+        if not least.min() >= 0:
+            found += _uplift(results, spring, combinations[least.argmin()].name, least.min())
+        for record in _on_concrete(results, spring, combinations[most.argmax()].name, most.max(), options):
+            found.append(replace(record, member=member, x=x, analysis="linear"))
+    header = ("Support", "Girder", "Bearing", "Service, most", "Service, least", "Strength, most", "Strength, least")
+    table = Table("Loads on bearings (kN)", header, rows, "With HL-93. Your own vehicles and earthquakes are left out.")
+    return Findings(worst_at_each_place(found), list(_arching(model.bridge)), [table] * bool(rows))
 
 
-def _at_bearing(
-    results: BridgeResults, spring: Spring, worst: list[tuple[str, float]], options: Options
+def _arching(bridge: Bridge) -> Iterator[str]:
+    for unit in bridge.units:
+        lines = [(piece, line) for piece in unit for line in range(len(bridge.pieces[piece]))]
+        held = [
+            sum(at)
+            for at in lines
+            if bridge.bearing(*at) in ("fixed", "monolithic") and not bridge.support(sum(at)).pier
+        ]
+        if len(set(held)) > 1:
+            names = " and ".join(map(support_name, sorted(set(held))))
+            yield f"{names} are both fixed to rigid ground, so the girders arch between them. Real abutments give way."
+
+
+def _place(results: BridgeResults, spring: Spring) -> tuple[str, float]:
+    row, girder = divmod(spring.nodes[1], len(results.model.grid.y))
+    return girder_name(girder), round(float(results.model.grid.x[row]), 3)
+
+
+def _girder_on(results: BridgeResults, spring: Spring) -> Section:
+    return results.model.zone_of[int(np.argwhere(results.model.structure.beam_nodes == spring.nodes[1])[0, 0])].section
+
+
+def _uplift(results: BridgeResults, spring: Spring, combination: str, load: float) -> Iterator[Record]:
+    member, x = _place(results, spring)
+    row: dict[str, Any] = {"member": member, "x": x, "combination": combination, "analysis": "linear"}
+    uplift = Result("", "uplift").not_checked(True, _LIFTS.format(spring.name, -load / 1e3))
+    return records(girder_standard(_girder_on(results, spring)).code, uplift, Demands("strength", np.zeros(1), **row))
+
+
+def _lifting_while_built(results: BridgeResults) -> Iterator[Record]:
+    """Under unfactored loads. A clamp or a monolithic joint is meant to hold the girder down."""
+    model, history = results.model, results.history
+    steps = [history.step_of(stage) for stage in range(model.sequence.opening + 1)]
+    least = -history.springs[steps].sum(axis=1)[..., 1, 2].max(axis=0)
+    for spring, load in zip(model.structure.springs, least, strict=True):
+        if spring.name and spring.nodes[1] < model.grid.nodes.size and not spring.stiffness[5] and load < -_SLIGHT_PULL:
+            yield from _uplift(results, spring, "Construction", load)
+
+
+def _on_concrete(
+    results: BridgeResults, spring: Spring, combination: str, load: float, options: Options
 ) -> Iterator[Record]:
-    model, ((pressing, most), (lifting, least)) = results.model, worst
-    girder = model.zone_of[int(np.argwhere(model.structure.beam_nodes == spring.nodes[1])[0, 0])].section
-    if least < 0:
-        uplift = Result("", "uplift").not_checked(True, _LIFTS.format(-least / 1e3))
-        yield from records(
-            girder_standard(girder).code, uplift, Demands("strength", np.zeros(1), combination=np.array(lifting))
-        )
-    support = model.bridge.support(int(spring.name[1:]) - 1)
-    if support.plate and most > 0:
-        under = [model.bridge.section(support.pier.cap or support.pier.section)] if support.pier else []
-        for section in (girder, *under):
-            table = {
-                "name": pressing,
-                "kind": "bearing",
-                "material": "concrete",
-                "P": most / 1e3,
-                "a": support.plate[0],
-                "b": support.plate[1],
-            }
+    bridge = results.model.bridge
+    support = bridge.support(int(spring.name[1:]) - 1)
+    if support.plate and load > 0:
+        table = {"name": combination, "kind": "bearing", "material": "concrete", "P": load / 1e3}
+        table |= dict(zip("ab", support.plate, strict=True))
+        under = [bridge.section(support.pier.cap or support.pier.section)] if support.pier else []
+        for section in (_girder_on(results, spring), *under):
             checked = check_detail(
                 table, {"concrete": section.parts[0].material}, {}, options[section.name], spring.name, ()
             )

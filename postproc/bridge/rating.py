@@ -30,7 +30,8 @@ _SOURCES = (
     "Ratings follow equation 6A.4.2.1-1 of AASHTO's Manual for Bridge Evaluation, on which TCCS 15 (5.4.2) relies, with"
     " φc·φs no lower than 0.85. The defaults come from its tables 6A.4.2.2-1 (load factors), 6A.4.2.3-1 (condition),"
     " 6A.4.2.4-1 (system) and, for a vehicle of unknown frequency, 6A.4.4.2.3a-1."
-    " The manual was not at hand: confirm them."
+    " The manual was not at hand: confirm them. Only the girders' flexure, shear and service tension are rated, with no"
+    " pedestrians or other actions. The other checks, such as longitudinal steel, can fail at a lower load."
 )
 
 

@@ -29,15 +29,24 @@ def span_of_bays(model: Model) -> Indices:
 class Stations:
     results: BridgeResults
     zone: Zone
+    joints: bool = False  # only those where spans are made continuous, with only the steel that crosses there
 
     @cached_property
     def at(self) -> tuple[Indices, Indices]:
         """Indexes an array shaped (element, end, ...)."""
-        return np.repeat(self.zone.elements, 2), np.tile([0, 1], len(self.zone.elements))
+        elements, ends = np.repeat(self.zone.elements, 2), np.tile([0, 1], len(self.zone.elements))
+        if not self.joints:
+            return elements, ends
+        model = self.results.model
+        tied = [spring.nodes for spring in model.structure.springs if max(spring.nodes) < model.grid.nodes.size]
+        chosen = np.isin(model.structure.beam_nodes[elements, ends], tied)
+        return elements[chosen], ends[chosen]
 
     @cached_property
     def x(self) -> Array:
-        return np.ravel([self.results.model.structure.beams[element].x for element in self.zone.elements])
+        return np.array(
+            [self.results.model.structure.beams[element].x[end] for element, end in zip(*self.at, strict=True)]
+        )
 
     @property
     def is_girder(self) -> bool:
@@ -70,20 +79,32 @@ class Stations:
             return found
         spans = np.array([(*span, piece[0], piece[-1]) for piece in bridge.pieces for span in pairwise(piece)])
         left, right, first, last = spans[span_of_bays(model)[self.bays]].T
-        support = np.where(self.x - left < right - self.x, left, right)
+        support: Array = np.where(self.x - left < right - self.x, left, right)
         to_support = np.abs(self.x - support)
+        lines = [(piece, line, x) for piece, places in enumerate(bridge.pieces) for line, x in enumerate(places)]
+        ends = (first, last) if bridge.layout.joints != "made-continuous" else (lines[0][2], lines[-1][2])
+        built_in = [x for piece, line, x in lines if bridge.bearing(piece, line) == "monolithic"]
+        # A concentrated load this close to a support moves the critical section to the support itself.
+        forces = np.array(
+            [*(x for load in bridge.loads if load.force for x in load.x), *(prop.x for prop in bridge.props)]
+        )
+        reach = 1.5 * max(critical_distance(bridge), 0.72 * self.zone.section.depth)
+        unloaded = ~(np.abs(forces - support[:, None]) < reach).any(axis=1)
         return found | {
             "soffit_slope": model.soffit_slopes[self.at[0]],
             "span": right - left,
             "to_support": to_support.round(6),
             "to_end": (np.minimum(self.x - first, last - self.x) + bridge.girders.overhang).round(6),
-            "at_simple_end": (support == first) | (support == last),
-            "near_support": to_support < critical_distance(bridge) - SAME_PLACE,
+            "at_simple_end": ((support == ends[0]) | (support == ends[1])) & ~np.isin(support, built_in),
+            "near_support": (to_support < critical_distance(bridge) - SAME_PLACE) & unloaded,
         }
 
     def section(self, stage: int, strengthened: bool = False) -> Section:
         """The section of each station in the permanent state of this stage, which is its zero strain plane."""
         history, section, pour = self.results.history, self.zone.section, self.zone.pour_at(2 * stage)
+        if self.joints:  # it is cast free of stress, and the girders' tendons stop short of it
+            through = self.results.model.bridge.girders.bars_cross_joints
+            return replace(section, bars=tuple(bar for bar in section.bars if bar.stage or through), tendons=(), frp=())
         step = history.step_of(stage)
         concrete, strain = self._planes(history.concrete_stress[step]), self._planes(history.strain[step])
         since_cast = [strain - self._planes(history.strain_entering(p.joins)) for p in self.zone.pours[: pour + 1]]

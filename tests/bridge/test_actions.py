@@ -192,16 +192,20 @@ def test_loads_on_bearings_and_the_concrete_over_them(tmp_path):
     assessment = assess(analysed(changed(RATED, supports=[{"plate": [400, 500]}, {}], traffic__vehicles=[]), tmp_path))
     dead, live = 47.04 * 10, 1.2 * (1.33 * (145 + 145 * 15.7 / 20 + 35 * 11.4 / 20) + 9.3 * 10)
     (table,) = (table for table in assessment.tables if table.title.startswith("Loads on bearings"))
-    assert table.rows[0][3:] == approx([dead + live, dead, 1.25 * dead + 1.75 * live, 0.9 * dead], abs=0.1)
+    assert table.rows[0][3:] == approx(
+        np.array([dead + live, dead, 1.25 * dead + 1.75 * live, 0.9 * dead]) / 2, abs=0.1
+    )
     (bearing,) = (record for record in assessment.records if record.check == "bearing")
     assert (bearing.demand, bearing.resistance) == approx(
-        (1.25 * dead + 1.75 * live, 0.7 * 0.85 * 35 * 400 * 500 / 1e3)
+        ((1.25 * dead + 1.75 * live) / 2, 0.7 * 0.85 * 35 * 400 * 500 / 1e3)
     )
 
 
 def test_a_bearing_that_lifts_off_is_never_a_pass(tmp_path):
     records = assess(analysed(changed(TWO_SPAN, layout__spans=[6000, 30_000], analysis=COARSE), tmp_path)).records
-    assert [(r.x, r.status) for r in records if r.check == "uplift"] == [(0, "not-checked")]
+    assert [(r.x, r.status) for r in records if (r.check, r.combination) == ("uplift", "Strength I")] == [
+        (0, "not-checked")
+    ]
 
 
 def test_the_standards_estimate_stands_beside_the_time_steps(tmp_path):

@@ -22,6 +22,7 @@ DECKED = changed(
     deck={"material": "deck", "width": 3000, "thickness": 150},
     loads=[{"name": "surfacing", "kind": "DW", "pressure": 4}],
 )
+DECK_BARS = {"material": "bar", "diameter": 16, "spacing": 200, "depth": 50}
 COLUMN = {"parts": [{"material": "c", "b": 800, "h": 500}]}
 
 
@@ -34,7 +35,7 @@ def reactions(model, history, step=-1):
 
 
 def test_spans_made_continuous_hog_only_under_what_comes_after_the_deck():
-    model = model_of(changed(DECKED, layout__joints="made-continuous"))
+    model = model_of(changed(DECKED, layout__joints="made-continuous", deck__bars=[DECK_BARS]))
     pier = history_of(model).forces[-1, :, bay_at(model, L), 0, M]
     assert pier[CASES.index("DC")] == approx(0, abs=10)
     assert pier[CASES.index("DW")] == approx(-12 * L**2 / 8, rel=1e-4)

@@ -1,0 +1,41 @@
+"""Joins the feeds of a zone that can share one call of the checks, whose cost hardly grows with its rows."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import fields, replace
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from opsbridge.models.section import Part, Section
+
+if TYPE_CHECKING:
+    from .feeding import Feed
+
+_COMPONENTS = ("parts", "bars", "tendons", "frp")
+
+
+def stacked(feeds: Iterable["Feed"]) -> Iterator["Feed"]:
+    """For checking alone: `station_of` does not hold for what comes out."""
+    for _, of_zone in groupby(feeds, lambda feed: feed.stations):
+        alike: dict[tuple[Any, ...], list[Feed]] = {}
+        for feed in of_zone:
+            counts = (len(getattr(feed.section, name)) for name in _COMPONENTS)
+            concretes = (part.material for part in feed.section.parts)
+            alike.setdefault((feed.demands.state, *counts, *concretes), []).append(feed)
+        for group in alike.values():
+            sections = [feed.section for feed in group]
+            components: dict[str, Any] = {
+                name: tuple(map(_joined, zip(*(getattr(section, name) for section in sections), strict=True)))
+                for name in _COMPONENTS
+            }
+            section = replace(_joined(sections), **components)
+            yield replace(group[0], section=section, demands=_joined([feed.demands for feed in group]))
+
+
+def _joined(items: Any) -> Any:
+    """One dataclass with the rows of all. What is not an array is the same in every stage of a zone."""
+    values = {f.name: getattr(items[0], f.name) for f in fields(items[0])}
+    planes = {"locked", "strain"} if isinstance(items[0], Section | Part) else set()  # one plane stands for all rows
+    names = [name for name, value in values.items() if isinstance(value, np.ndarray) and value.ndim > (name in planes)]
+    return replace(items[0], **{name: np.concatenate([getattr(item, name) for item in items]) for name in names})
