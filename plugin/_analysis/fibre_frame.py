@@ -130,7 +130,10 @@ class FibreFrame(Frame):
         return self.ops.getTime(), {node: self.ops.nodeDisp(node) for node in self.ops.getNodeTags()}
 
     def return_to(self, bookmark: Bookmark) -> None:
-        """Takes back steps that converged. No law has a memory, so the displacements are the whole state."""
+        """Takes back steps that converged. No law has a memory, so the displacements are the whole state.
+
+        Springs catch up only in the next step, so `state` is not to be read before it.
+        """
         time, displacements = bookmark
         for node, movements in displacements.items():
             for direction, movement in enumerate(movements, 1):

@@ -66,6 +66,7 @@ def record_push(job: Job, course: Course, governing: Governing, whole: Loading) 
         load_factor=np.array([step.weight for step in steps]) / whole.weight(structure),
         overshoot=excess,
         deflection=np.array([-step.state.displacement[girders[:, 2].argmin(), 2] for step in steps]),
+        displacement=np.array([step.state.displacement[:, :3] for step in steps], np.float32),
         forces=np.array([step.state.forces for step in steps]),
         unshed_forces=_unshed(job, steps, built),
         reactions=structure.reactions(np.array([step.state.links[len(structure.strips) :] for step in steps])),

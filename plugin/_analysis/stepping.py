@@ -17,7 +17,7 @@ Outcome = Literal["reached", "limit", "stalled"]
 _ALGORITHMS = ("Newton", "NewtonLineSearch", "KrylovNewton")
 _TOLERANCE = 1e-5  # unbalance, over the whole load
 _RATIO_STEP = 0.06  # the aim for one step's rise in the largest strain, over its limit
-_PAST_YIELD = 1.5  # the furthest past the first yield that the step which finds it may go
+_PAST_YIELD = 1.05  # the furthest past the first yield that the step which finds it may go
 _PAST_PEAK = {"design": 0.98, "mean": 0.8}  # concrete with tension sheds load as it cracks, and recovers
 _FALLEN = 0.998
 _NEAR_BUCKLING = 0.01  # of the load
@@ -216,6 +216,8 @@ class Stepper:
 def _room(last: Step, step: Step) -> float:
     """The next step over this one, if the strains go on as they did."""
     room = min(_RATIO_STEP, max(1.005 - step.ratio, 0.01)) / max(step.ratio - last.ratio, 1e-9)
-    if step.yielding < 1:
-        room = min(room, max(1.005 - step.yielding, 0.02) / max(step.yielding - last.yielding, 1e-9))
+    if step.yielding < 1:  # just short of it, as the strain leaps once it is past
+        room = min(
+            room, (0.992 - step.yielding if step.yielding < 0.98 else 0.03) / max(step.yielding - last.yielding, 1e-9)
+        )
     return room

@@ -32,8 +32,7 @@ def governing_arrangements(results: BridgeResults, options: Options) -> list[Gov
     worst: dict[tuple[str, str], tuple[_Rank, Governing]] = {}
     for condition in conditions(results.model.bridge):
         stage = service_stages(results, condition)[-1]
-        for zone in results.model.zones:
-            stations = Stations(gravity, zone)
+        for stations in checked_stations(gravity):
             rows = traffic_feed(stations, stage, condition, actions.strength_i, actions.design, results.design, 4)
             for reason, row, rank in _candidates(rows, options):
                 if (key := (condition, reason)) not in worst or rank > worst[key][0]:
@@ -41,9 +40,15 @@ def governing_arrangements(results: BridgeResults, options: Options) -> list[Gov
     return [governing for _, governing in worst.values()]
 
 
+def checked_stations(results: BridgeResults) -> list[Stations]:
+    """Each zone's, and those where its spans are made continuous."""
+    found = (Stations(results, zone, joints) for zone in results.model.zones for joints in (False, True))
+    return [stations for stations in found if len(stations.x)]
+
+
 def _candidates(rows: Feed, options: Options) -> Iterator[tuple[str, int, _Rank]]:
     bridge, demands, records = rows.stations.results.model.bridge, rows.demands, rows.check(options)
-    force, sign = np.array(TARGETS)[np.arange(len(demands)) % rows.targets].T
+    force, sign = np.array([TARGETS[rows.station_of(row)[2]] for row in range(len(demands))]).T
     reasons: dict[str, tuple[tuple[str, ...], np.ndarray]] = {
         "pier": (_PIER_CHECKS, np.maximum(-demands.N * (force == N), 1.0))
     }

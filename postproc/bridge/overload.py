@@ -14,6 +14,7 @@ from opsbridge.postproc.codes.result import Result
 from opsbridge.postproc.codes.terms import given
 
 from .feeding import Options, describe_traffic, feed, service_stages
+from .governing import checked_stations
 from .push import Push
 from .results import BridgeResults
 from .stations import Stations
@@ -50,7 +51,7 @@ def assess_push(results: BridgeResults, push: Push, options: Options) -> Overloa
     if model.bridge.traffic.model == "none":
         traffic = "no traffic"
     arrangement = f"day {model.sequence.stages[stage].day:g}; {traffic}"
-    stations = [Stations(results, zone) for zone in model.zones]
+    stations = checked_stations(results)
 
     @cache
     def checked(zone: Stations, index: int) -> list[Record]:

@@ -34,10 +34,13 @@ def _statements(results: BridgeResults) -> Iterator[str]:
         yield "The nonlinear runs are predictions on mean laws. They verify nothing."
     yield (
         "The nonlinear route carries the permanent loads and vehicles of Strength I alone, with no pedestrians,"
-        " braking, wind, temperature or settlement. Torsion, bearings, the deck between the girders and the diaphragms"
-        " stay elastic, so the load at collapse counts on members that have no limit. The verdict takes no credit for"
-        " load that a girder sheds after the first yield."
+        " braking, wind, temperature or settlement. Bearings never lift off."
+        " Torsion, bearings, the deck between the girders and the diaphragms stay elastic, so the load at collapse"
+        " counts on members that have no limit."
+        " The verdict takes no credit for load that a girder sheds after the first yield."
     )
+    if results.model.bridge.layout.joints == "made-continuous":
+        yield "Joints between spans are rigid in the fibre model, so its load at collapse does not cover them."
     if any(tendon.slides for tendon in results.model.tendons.laid):
         yield "Unbonded and external tendons slide with no further friction once they are anchored."
 

@@ -28,6 +28,7 @@ class Push:
     load_factor: Annotated[Array, Stored("step")]  # the load applied, over the whole factored load
     overshoot: Annotated[Array, Stored("step")]  # the largest end moment over its section's capacity, or 1
     deflection: Annotated[Array, Stored("step", "mm")]
+    displacement: Annotated[Array, Stored("step, node, axis", "mm")]
     forces: Annotated[Array, Stored("step, element, end, force", FORCES)]
     # The same up to the first yield. From there on, the girders' forces grow as in the elastic bridge.
     unshed_forces: Annotated[Array, Stored("step, element, end, force", FORCES)]
