@@ -79,7 +79,7 @@ class Stations:
             return found
         spans = np.array([(*span, piece[0], piece[-1]) for piece in bridge.pieces for span in pairwise(piece)])
         left, right, first, last = spans[span_of_bays(model)[self.bays]].T
-        support: Array = np.where(self.x - left < right - self.x, left, right)
+        support = np.asarray(np.where(self.x - left < right - self.x, left, right), float)
         to_support = np.abs(self.x - support)
         lines = [(piece, line, x) for piece, places in enumerate(bridge.pieces) for line, x in enumerate(places)]
         ends = (first, last) if bridge.layout.joints != "made-continuous" else (lines[0][2], lines[-1][2])

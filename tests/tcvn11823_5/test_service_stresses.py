@@ -324,3 +324,13 @@ def test_fatigue_of_prestressed_concrete():
     assert (record.demand, record.resistance) == approx((6 + 5 / 2, 18))
     assert working(record)["σ permanent"] == approx(5)
     assert one(girder(), "fatigue-concrete", "fatigue", M=1e9, M_min=6e8).note == "missing: M_permanent"
+
+
+def test_bars_count_for_a_tension_zone_that_is_thinner_than_their_cover():
+    """Table 9: 0.25√f'c at a reinforced joint. About 110 kN·m undoes the 6.1 MPa of prestress."""
+    section = rectangle(concrete="c45", bars=[bars(600, 60)], tendons=[tendon(1000, 300)])
+    options = {"segmental": True, "joint": "reinforced"}
+    moments = np.array([113e6, 125e6])
+    found = checks(section, "concrete-tension", "service-iii", options, M=moments)
+    assert 0 < found[0].demand < 0.3
+    assert [record.resistance for record in found] == pytest.approx([0.25 * 45**0.5] * 2)

@@ -22,6 +22,8 @@ from .service import STAGED_INPUT, Face, faces, permanent_forces, pours, prestre
 
 _ROUND_OFF = 1e-6  # MPa, so that a limit of zero is not failed by noise
 
+_COVER = 100.0  # mm, to a bar's centre
+
 
 def stress_term(symbol: str, values: Array | float) -> Term:
     source = STAGED_INPUT if np.isnan(values).any() else "uncracked section"
@@ -107,7 +109,10 @@ def _reinforced(case: Case[Options], parts: tuple[Part, ...], most: float, bars_
     held = np.zeros(len(state.M))
     for item, stress in steel:
         inside = np.any([(p.polygon.bounds[1] <= item.z) & (item.z <= p.polygon.bounds[3]) for p in parts], axis=0)
-        held += np.where(inside & (state.stress(parts[0], item.y, item.z) > 0), item.area * stress, 0)
+        # A tension zone thinner than the cover is still held by the bars under it.
+        reach = (-_COVER, 0, _COVER) if isinstance(item, Bar) else (0,)
+        near = (state.stress(parts[0], item.y, np.clip(item.z + dz, section.bottom, section.top)) for dz in reach)
+        held += np.where(inside & np.any([value > 0 for value in near], axis=0), item.area * stress, 0)
     # The force is integrated for a level neutral axis, so sideways bending forfeits the higher limit.
     provided = given("As·fs", held * (case.demands.Mz == 0), "N", "bonded steel in the stretched concrete")
     return (provided > 0) & (provided >= given("T", _tension_force(state, parts), "N", "uncracked section"))
