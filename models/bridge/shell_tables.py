@@ -1,17 +1,87 @@
 """The `[deck.shell]` table of a bridge file."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Annotated
 
-from opsbridge.materials.schema import Problem, Spec
+import shapely
+from pydantic import Field
+
+from opsbridge.materials import Rebar
+from opsbridge.materials.schema import Problem, Spec, suggest, within
+from opsbridge.materials.units import LENGTH, Flag, Length, Size
+from opsbridge.models.section import Section
+from opsbridge.models.section_spec import BarDiameter
 
 if TYPE_CHECKING:
     from .bridge import Bridge
 
+KEY = ("deck", "shell")
+_GRILLAGE = "remove [deck.shell] to use the grillage"
+
+
+class DeckBars(Spec):
+    """A layer of bars."""
+
+    material: str
+    diameter: BarDiameter
+    spacing: Annotated[Length, within(30, 1000, LENGTH)]
+    depth: Size = Field(description="of its centre, below the top of the deck")
+
 
 class Shell(Spec):
-    pass
+    transverse_bars: tuple[DeckBars, ...] = Field(default=(), description="spaced at right angles to themselves")
+    bars_follow_skew: Flag = Field(default=False, description="else the transverse bars are square to the girders")
+    element_size: Annotated[Length, within(50, 2000, LENGTH)] | None = Field(
+        default=None, description="else 1.5 times the thickness, and at most a fifth of the girders' spacing"
+    )
+    mesh: str | None = Field(default=None, description="a Gmsh or Abaqus file, in place of `element_size`")
+    mesh_unit: Annotated[Length, within(1, 1000, LENGTH)] = Field(default=1.0, description="of its coordinates")
+
+    def problems(self) -> Iterator[Problem]:
+        if self.mesh is None:
+            if "mesh_unit" in self.model_fields_set:
+                yield ("mesh_unit",), "belongs to an imported mesh; give `mesh`, or remove it"
+        elif self.element_size:
+            yield ("element_size",), "has no effect on an imported mesh; give it or `mesh`"
+        elif PurePath(self.mesh).suffix.lower() not in (".msh", ".inp"):
+            yield ("mesh",), f"{self.mesh!r} is not a Gmsh (.msh) or Abaqus (.inp) file; name one"
+
+
+def largest_cell(bridge: "Bridge") -> float:
+    """A longer cell would miss too much of the moment under a wheel."""
+    assert bridge.deck and bridge.girders.spacing
+    return min(max(2 * bridge.deck.thickness, 250.0), bridge.girders.spacing / 4)
+
+
+def seat_width(section: Section) -> float | None:
+    """The width on which the deck rests, if that is one strip over the girder's centre line."""
+    level = section.top - 1e-3
+    top = shapely.union_all([part.polygon for part in section.parts]) & shapely.box(-1e6, level, 1e6, section.top)
+    left, _, right, _ = top.bounds
+    return float(2 * min(-left, right)) if len(shapely.get_parts(top)) == 1 and left < 0 < right else None
 
 
 def shell_problems(bridge: "Bridge") -> Iterator[Problem]:
-    return iter(())
+    deck = bridge.deck
+    if deck is None or deck.shell is None:
+        return
+    if bridge.girders.count == 1:
+        yield KEY, f"needs two girders or more; {_GRILLAGE}"
+        return
+    if bridge.layout.radius:
+        yield KEY, f"does not cover a curve in plan; {_GRILLAGE}"
+    if len(bridge.pieces) > 1:
+        yield KEY, f"covers one span, or spans with `continuous = true`; give one simple span, or {_GRILLAGE}"
+    for name in bridge.girder_section_names:
+        if seat_width(bridge.section(name)) is None:
+            yield KEY, f"rests on one line of each girder, but the top of {name!r} is open or off centre; {_GRILLAGE}"
+    if (deck.shell.element_size or 0) > largest_cell(bridge):
+        yield (*KEY, "element_size"), f"is too coarse for a wheel on this deck; use {largest_cell(bridge):.0f} or less"
+    bars = [name for name, material in bridge.materials.items() if isinstance(material, Rebar)]
+    for index, layer in enumerate(deck.shell.transverse_bars):
+        key = (*KEY, "transverse_bars", index)
+        if layer.material not in bars:
+            yield (*key, "material"), f"{layer.material!r} is not a rebar material; {suggest(layer.material, bars)}"
+        if not layer.diameter / 2 < layer.depth < deck.thickness - layer.diameter / 2:
+            yield (*key, "depth"), "puts the bars outside the deck; it is measured down from the top"
