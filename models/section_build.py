@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -64,6 +64,20 @@ def _misfits(section: Section) -> Iterator[Problem]:
     for index, strip in enumerate(section.frp):
         if strip.use == "flexure" and concrete.boundary.distance(Point(strip.y, strip.z)) > strip.thickness + _TOUCHING:
             yield ("frp", index), "is not on a face of the section; set `y` and `z` to the centre of the strip"
+        elif strip.use == "flexure" and strip.width > (room := _face_width(section, strip)) + _TOUCHING:
+            yield ("frp", index, "width"), f"is wider than the {room:.0f} mm of concrete that it lies on"
+
+
+def _face_width(section: Section, strip: FrpLayer) -> float:
+    """Of all the level faces at the strip's height, so that it can stand for one on each rib."""
+    concrete = _concrete(section.parts)
+    all_round = strip.width >= 0.95 * concrete.convex_hull.length
+    if section.kind == "column" or section.parts[0].diameter or all_round:  # a column's sheet turns its corners
+        return math.inf
+    reach = strip.thickness + _TOUCHING
+    edges = (edge for ring in shapely.get_parts(concrete.boundary) for edge in pairwise(ring.coords))
+    level = [abs(b[0] - a[0]) for a, b in edges if max(abs(a[1] - strip.z), abs(b[1] - strip.z)) <= reach]
+    return sum(level) or math.inf
 
 
 def build_section(name: str, spec: SectionSpec, materials: Materials) -> Section:

@@ -199,22 +199,20 @@ class _Site:
         table = self.table
         self._steadying = {pier: self._steady(pier) for pier in self._piers}
         tables = [*self._segments(0, True), *self._segments(0, False)]
-        self._stage("pier tables", table.start, erect=tables, stress=self._top_tendons(0), load=self._crews(0))
+        self._stage("pier tables", table.start, erect=tables, stress=self._top_tendons(0))
         travellers: list[str] = []
         for number in range(1, table.segments + 1):
             day, name = table.start + number * table.cycle, f"segment {number}"
-            moved = self._travellers(number)
-            heavy, light, moving = (
-                *(self._segments(number, h) for h in (True, False)),
-                {"unload": travellers, "load": moved},
-            )
+            left, travellers = travellers, self._travellers(number)
+            heavy, light = self._segments(number, True), self._segments(number, False)
+            loads = {"unload": left, "load": travellers + self._crews(number - 1)}
             if table.unbalanced == "every" or (table.unbalanced == "last" and number == table.segments):
-                self._stage(f"{name} unbalanced", day - table.age - 1, cast=heavy, **moving)
+                self._stage(f"{name} unbalanced", day - table.age - 1, cast=heavy, **loads)
                 self._stage(f"{name} cast", day - table.age, cast=light)
             else:
-                self._stage(f"{name} cast", day - table.age, cast=heavy + light, **moving)
-            self._stage(f"{name} stressed", day, stress=self._top_tendons(number), load=self._crews(number))
-            travellers = moved
+                self._stage(f"{name} cast", day - table.age, cast=heavy + light, **loads)
+            crews = self._crews(number) if number == table.segments else []
+            self._stage(f"{name} stressed", day, stress=self._top_tendons(number), load=crews)
         self._standing += travellers
 
     def close_spans(self) -> None:
@@ -233,12 +231,13 @@ class _Site:
                     falsework += self._falsework(span, end)
                 closures.append(_between(start, end))
             closed.update(turn)
-            name = "closure of span " + " and ".join(map(str, turn))
-            self._stage(
-                f"{name} cast", day - table.age, erect=ends, add=falsework, cast=closures, unload=self._standing
-            )
+            name = "span " + " and ".join(map(str, turn))
+            if ends:
+                self._stage(f"falsework of {name}", day - table.age, erect=ends, add=falsework)
+            self._stage(f"closure of {name} cast", day - table.age, cast=closures, unload=self._standing)
             freed = [pier for pier in self._steadying if self._stands(pier, closed)]
-            self._stage(f"{name} stressed", day, remove=falsework + [p for k in freed for p in self._steadying.pop(k)])
+            props = falsework + [prop for pier in freed for prop in self._steadying.pop(pier)]
+            self._stage(f"closure of {name} stressed", day, remove=props)
             self._standing = []
 
     def _stands(self, pier: int, closed: set[int]) -> bool:

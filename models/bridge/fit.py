@@ -69,6 +69,9 @@ def _tendons(model: Model) -> Iterator[Problem]:
                 element, point = np.argwhere(outside)[0]
                 place = f"y = {y[at[element], point, slot]:.0f}, z = {z[at[element], point, slot]:.0f}"
                 yield key, f"leaves the concrete at {_place(model, at[element])}, {place}; z is up from the soffit"
+            _, soffit, _, top = outline.bounds
+            if tendon.bond == "external" and np.abs(z[at, :, slot] - (top + soffit) / 2).max() > 2.5 * (top - soffit):
+                yield key, "runs more than two depths outside the girder; check its heights, and `measured`"
             if duct and tendon.area > np.pi * duct**2 / 4:
                 yield (*key, "area"), f"does not fit in a {duct:g} mm duct"
         areas, table = np.array([tendon.area for tendon in own]), keys[at[0], 0][:-1]

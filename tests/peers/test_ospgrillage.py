@@ -43,8 +43,6 @@ DECK = changed(
     sections__beam__parts=[{"material": "c", "b": 400, "h": 1050}],
     girders={"section": "beam", "count": 5, "spacing": 2000},
     deck={"material": "c", "width": 10_000, "thickness": 200, "monolithic": True},
-    # The peer's grillage is plane, so nothing may hold ours in plan at its soffits.
-    supports=[{"bearing": "elastomeric", "shear_stiffness": 100, "vertical_stiffness": 1e10}] * 2,
     analysis__element_length=900,
 )
 
