@@ -45,9 +45,11 @@ def size(
 
     path = Path(file) if file.lower().endswith(".h5") else file_or_example(file)
     stored = path.suffix.lower() == ".h5"
-    on_bridge = stored or "girders" in parse_toml(read_text(path), str(path))
+    tables = {} if stored else parse_toml(read_text(path), str(path))
+    on_bridge = stored or "girders" in tables
     if on_bridge:
-        found = [frp_schemes.size_bridge(_stored(path) if stored else _analysed(path), str(path), max_plies)]
+        results = _stored(path) if stored else _analysed(path, tables)
+        found = [frp_schemes.size_bridge(results, str(path), max_plies, shaken="earthquake" in tables)]
     else:
         found = list(frp_schemes.size_sections(read_sections(path), max_plies))
     if as_json:
@@ -67,21 +69,18 @@ def _stored(path: Path) -> "BridgeResults":
     return read_bridge_results(path)[0]
 
 
-def _analysed(path: Path) -> "BridgeResults":
+def _analysed(path: Path, tables: dict[str, Any]) -> "BridgeResults":
+    """Without the nonlinear run and the earthquake, which sizing would not use."""
     from opsbridge._analysis.child import analyse_in_child
     from opsbridge.models.bridge.bridge import read_bridge
     from opsbridge.models.files import read_text
+    from opsbridge.models.writing import toml_text
     from opsbridge.postproc.studies.frp_schemes import require_strengthening
 
-    text = read_text(path)
-    bridge = read_bridge(text, str(path))
-    require_strengthening(bridge, str(path))
-    if "analysis" not in bridge.model_fields_set:
-        text += "\n[analysis]\n"
-    if "nonlinear" not in bridge.analysis.model_fields_set:  # sizing would not use it
-        text = text.replace("\n[analysis]\n", "\n[analysis]\nnonlinear = false\n", 1)
+    require_strengthening(read_bridge(read_text(path), str(path)), str(path))
+    linear = {**tables, "analysis": {**tables.get("analysis", {}), "nonlinear": False}, "earthquake": None}
     with tempfile.TemporaryDirectory() as folder:
-        analyse_in_child(text, path.name, Path(folder) / "results.h5", lambda task, done: None)
+        analyse_in_child(toml_text(linear, str(path)), str(path), Path(folder) / "results.h5", lambda task, done: None)
         return _stored(Path(folder) / "results.h5")
 
 
@@ -102,7 +101,7 @@ def _plain(sizing: "Sizing", on_bridge: bool) -> dict[str, Any]:
 def _lines(sizing: "Sizing", on_bridge: bool) -> Iterator[str]:
     for entry in _entries(sizing, on_bridge):
         keys = ", ".join(f"{key} = {entry[key]}" for key in ("plies", "x", "to_end") if entry.get(key))
-        yield f"{entry['entry']} ({entry['use']}): {keys or ('none' if sizing.obstacles else 'not needed')}"
+        yield f"{entry['entry']} ({entry['use']}): {keys or ('not needed' if sizing.status == 'sized' else 'none')}"
     yield _HEADLINES[sizing.status]
     yield from map(_finding, sizing.obstacles or sizing.governing[:3])
     if sizing.unverified:

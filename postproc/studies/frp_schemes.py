@@ -1,5 +1,6 @@
 """Puts the FRP of a section file, or of an analysed bridge, through the search of `frp_sizing`."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -17,7 +18,7 @@ from ..codes.record import Record
 from ..given import check_sections
 from .frp_sizing import Entry, Extents, Plies, Sizing, size
 
-_AROUND_A_SECTION = range(-30_000, 30_001, 10)  # mm, with the section at 0
+_AROUND_A_SECTION = range(10, 30_001, 10)  # mm, to either side
 
 
 def size_sections(file: SectionFile, max_plies: int) -> Iterator[Sizing]:
@@ -46,11 +47,27 @@ def _size_section(file: SectionFile, name: str, max_plies: int) -> Sizing:
 
     entries = [
         Entry(
-            f"sections.{name}.frp[{k}]", layer.use, _AROUND_A_SECTION if layer.use == "flexure" and layer.to_end else ()
+            f"sections.{name}.frp[{k}]",
+            layer.use,
+            _AROUND_A_SECTION if layer.use == "flexure" and layer.to_end else (),
+            True,
         )
         for k, layer in enumerate(section.frp, 1)
     ]
-    return size(entries, recheck, max_plies)
+    found = size(entries, recheck, max_plies)
+    ending = any(count and entry.use == "flexure" for entry, count in zip(entries, found.plies, strict=True))
+    if ending and not any(record.check == "peeling" for record in recheck(found.plies, found.extents)):
+        return _leaving(
+            found, name, "7.4.3.2", "peeling", "missing: an `frp-end` detail, with the forces at the FRP's end"
+        )
+    return found
+
+
+def _leaving(found: Sizing, member: str, clause: str, check: str, reason: str) -> Sizing:
+    """With one more thing that the search has not verified."""
+    nan = math.nan
+    record = Record(member, nan, "tccs15", clause, check, "all", "given", nan, nan, "", nan, "not-checked", reason)
+    return replace(found, unverified=[*found.unverified, record])
 
 
 def require_strengthening(bridge: Bridge, source: str) -> None:
@@ -58,8 +75,11 @@ def require_strengthening(bridge: Bridge, source: str) -> None:
         raise InputError(f"{source}: has nothing to size; add [[strengthening]] over the stretch that FRP may cover")
 
 
-def size_bridge(results: BridgeResults, source: str, max_plies: int) -> Sizing:
-    """By the linear route, whose forces FRP does not change. Each entry ends on stations within its own stretch."""
+def size_bridge(results: BridgeResults, source: str, max_plies: int, shaken: bool = False) -> Sizing:
+    """By the linear route, whose forces FRP does not change. Each entry ends on stations within its own stretch.
+
+    `shaken` says that the bridge has an earthquake which these results leave out.
+    """
     bridge, grid = results.model.bridge, results.model.grid
     require_strengthening(bridge, source)
     options, stations = bridge_options(bridge, source), np.unique(grid.x)
@@ -68,16 +88,23 @@ def size_bridge(results: BridgeResults, source: str, max_plies: int) -> Sizing:
         start, end = work.x or (-np.inf, np.inf)
         ends = stations[(start - SAME_PLACE <= stations) & (stations <= end + SAME_PLACE)].tolist()
         for k, layer in enumerate(work.frp, 1):
-            entries.append(Entry(f"strengthening[{index}].frp[{k}]", layer.use, ends))
+            entries.append(Entry(f"strengthening[{index}].frp[{k}]", layer.use, () if work.piers else ends))
             works.append((work, layer))
 
     def recheck(plies: Plies, extents: Extents) -> list[Record]:
         # An entry with no plies covers nothing, but stays, so that the bridge is still judged as a strengthened one.
         scheme = tuple(
-            work.model_copy(update={"x": extent if n else (0.0, 0.0), "frp": (layer.model_copy(update={"plies": n}),)})
+            work.model_copy(
+                update={"frp": (layer.model_copy(update={"plies": n}),)}
+                | ({"x": extent} if n else {"x": (0.0, 0.0), "piers": ()})
+            )
             for (work, layer), n, extent in zip(works, plies, extents, strict=True)
         )
         model = Model(bridge.model_copy(update={"strengthening": scheme}), grid)
         return linear_records(replace(results, model=model), options, "after")
 
-    return size(entries, recheck, max_plies)
+    found = size(entries, recheck, max_plies)
+    if shaken or getattr(bridge, "earthquake", None):
+        reason = "the earthquake is not part of the search, and may need more FRP; run the sized bridge"
+        return _leaving(found, "bridge", "5.2.3", "earthquake", reason)
+    return found

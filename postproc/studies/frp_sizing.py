@@ -33,6 +33,7 @@ class Entry:
     label: str
     use: str
     ends: Sequence[float] = ()
+    centred: bool = False  # it runs to one of `ends` on both sides of zero
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,9 @@ def _worst_first(records: Iterable[Record], *statuses: str) -> list[Record]:
 class _Search:
     def __init__(self, entries: Sequence[Entry], recheck: Recheck, max_plies: int) -> None:
         self.entries, self.max_plies = entries, max_plies
-        self.room: Extents = tuple((e.ends[0], e.ends[-1]) if len(e.ends) else None for e in entries)
+        self.room: Extents = tuple(
+            (-e.ends[-1] if e.centred else e.ends[0], e.ends[-1]) if len(e.ends) else None for e in entries
+        )
         self.trial = cache(lambda *design: governing(recheck(*design), "code", "clause", "check", "status"))
         self.curable = set().union(*(_RELIEVES[entry.use] for entry in entries))
         self.incurable: list[Record] = []
@@ -121,6 +124,9 @@ class _Search:
             return not self.faults(plies, _with(extents, k, (start, end))) <= self.faults(plies, extents)
 
         ends = self.entries[k].ends
+        if self.entries[k].centred:
+            end = ends[bisect_left(ends, True, 0, len(ends) - 1, key=lambda end: not spoils(-end, end))]
+            return _with(extents, k, (-end, end))
         first = bisect_left(ends, True, 1, len(ends) - 1, key=lambda start: spoils(start, ends[-1])) - 1
         last = bisect_left(ends, True, first + 1, len(ends) - 1, key=lambda end: not spoils(ends[first], end))
         return _with(extents, k, (ends[first], ends[last]))

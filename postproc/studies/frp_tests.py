@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from shapely import box
@@ -133,9 +134,14 @@ def _frp(E: float, strength: float, thickness: float) -> Frp:
     )
 
 
-def _case(section: Section, demands: Demands, reading: str = "printed") -> Case[Options]:
+@cache
+def _options(reading: str) -> dict[str, Any]:
     tables = {"tccs15": {"shear_reading": reading}}
-    options = read_options("", {**tables, "tcvn11823-5": {"shear_method": "simplified", "high_strength_bars": True}})
+    return read_options("", {**tables, "tcvn11823-5": {"shear_method": "simplified", "high_strength_bars": True}})
+
+
+def _case(section: Section, demands: Demands, reading: str = "printed") -> Case[Options]:
+    options = _options(reading)
     return Case(section, demands, options["tccs15"], options)
 
 

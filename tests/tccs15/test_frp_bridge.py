@@ -1,32 +1,66 @@
-"""The example bridge, on a coarse mesh: it fails as found, and what `size` finds is the least that passes."""
+"""Small bridges that fail as found: what `size` finds is the least that passes."""
 
 import json
+import math
 
 import pytest
+from bridges import BEAM, analysed, changed, saved
+from strengthened import MATERIALS
 
-from opsbridge._analysis.child import analyse_in_child
-from opsbridge.models.examples import example_path
 from opsbridge.postproc.bridge.feeding import bridge_options, linear_records
 from opsbridge.postproc.store.bridge import read_bridge_results
 
 pytestmark = pytest.mark.opensees
 
+STRIP = {"material": "frp", "use": "flexure", "width": 300}
+WEAK = changed(
+    BEAM,
+    materials__frp=MATERIALS["glued"],
+    sections__beam__bars=[{"material": "bar", "count": 4, "diameter": 20, "z": 50}],
+    sections__beam__stirrups={"material": "bar", "diameter": 10, "spacing": 200},
+    schedule={"strengthening": 10_000, "end": 10_000},
+    traffic__model="none",
+    loads=[{"name": "fill", "kind": "DW", "line": 10, "y": [0]}],
+    analysis__element_length=2500,
+    codes={"tccs15": {"service_steel_stress": 0.8}},
+)
+
 
 def test_a_bridge_is_sized_from_its_results(cli, tmp_path):
-    text = example_path("t-beam-frp").read_text(encoding="utf-8")
-    text = text.replace("[analysis]\n", "[analysis]\nnonlinear = false\nelement_length = 1400\n")
-    text = text.replace("end = 25000", "end = 14600").replace("x = [250, 13750]", "x = [0, 14000]")
-
-    def failing(text, condition):
-        analyse_in_child(text, "t-beam-frp", tmp_path / "results.h5", lambda task, done: None)
-        results, _ = read_bridge_results(tmp_path / "results.h5")
+    def failing(condition, x, plies):
+        path = analysed(changed(WEAK, strengthening=[{"x": x, "frp": [STRIP | {"plies": plies}]}]), tmp_path)
+        results, _ = read_bridge_results(path)
         records = linear_records(results, bridge_options(results.model.bridge, ""), condition)
         return {record.check for record in records if record.status not in ("pass", "not-required")}
 
-    assert "flexure" in failing(text, "before")
+    assert "flexure" in failing("before", [0, 10_000], 7)
     (answer,) = json.loads(cli("size", tmp_path / "results.h5", "--json").out)
     (entry,) = answer["entries"]
-    assert answer["status"] == "sized" and 0 <= entry["x"][0] < 1400 and sum(entry["x"]) == pytest.approx(14_000, abs=1)
-    sized = text.replace("x = [0, 14000]", f"x = {entry['x']}")
-    assert not failing(sized.replace("plies = 7", f"plies = {entry['plies']}"), "after")
-    assert failing(sized.replace("plies = 7", f"plies = {entry['plies'] - 1}"), "after")
+    assert answer["status"] == "sized" and 0 <= entry["x"][0] < 1400 and sum(entry["x"]) == pytest.approx(10_000, abs=1)
+    assert not failing("after", entry["x"], entry["plies"])
+    assert failing("after", entry["x"], entry["plies"] - 1)
+
+
+def test_a_pier_is_sized_from_its_file_by_the_least_confining_pressure(cli, tmp_path):
+    column = {
+        "parts": [{"material": "c", "diameter": 300}],
+        "bars": [{"material": "bar", "count": 6, "diameter": 16, "ring": 210}],
+        "stirrups": {"material": "bar", "diameter": 10, "spacing": 100, "closed": True},
+    }
+    tables = changed(
+        WEAK,
+        materials__frp__ply=1.2,
+        sections__column=column,
+        layout={"spans": [5000, 5000], "continuous": True},
+        supports=[{}, {"pier": {"section": "column", "height": 1000, "elements": 2}}, {}],
+        loads=[{"name": "fill", "kind": "DW", "line": 185, "y": [0]}],
+        strengthening=[{"piers": [2], "frp": [{"material": "frp", "use": "confinement", "plies": 1}]}],
+        analysis={"element_length": 5000, "creep": False, "shrinkage": False, "nonlinear": True},
+    )
+    (answer,) = json.loads(cli("size", saved(tables, tmp_path), "--json", "--max-plies", 2).out)
+    (entry,) = answer["entries"]
+    assert (entry["plies"], entry["x"]) == (
+        math.ceil(4.14 * 300 / (0.65 * 2 * 230_000 * 1.2 * 0.004)),
+        None,
+    )  # equation (20)
+    assert [r["status"] for r in answer["governing"] if r["check"] == "compression"] == ["pass"]

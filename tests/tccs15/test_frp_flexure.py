@@ -261,9 +261,8 @@ def test_frp_relieves_the_bars_in_service():
     record = one(found, "steel-stress")
     assert plain(found, "steel-stress").demand - record.demand == approx(stresses[0] - stresses[1], rel=1e-3)
     assert (record.resistance, record.status) == (approx(240), "fail")
-    assert one(
-        checked(section, "service-i", {"service_steel_stress": 0.8}, M=450e6), "steel-stress"
-    ).resistance == approx(320)
+    relaxed = one(checked(section, "service-i", {"service_steel_stress": 0.8}, M=450e6), "steel-stress")
+    assert relaxed.resistance == approx(320) and "only by `service_steel_stress`" in relaxed.note
 
 
 def test_the_bare_section_must_carry_the_unfactored_moment():

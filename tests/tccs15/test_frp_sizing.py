@@ -13,19 +13,24 @@ from opsbridge.postproc.studies.frp_sizing import Entry, size
 FILE = """
 materials.c = {{ type = "concrete", fc = {fc} }}
 materials.s = {{ type = "rebar", fy = 400 }}
-materials.f = {{ type = "frp", fibre = "carbon", E = 230000, rupture_strain = 0.015, ply = 0.167 }}
+materials.f = {{ type = "frp", fibre = "carbon", E = 230000, rupture_strain = 0.015, ply = 0.167{glue} }}
+{end}
 demands = [{{ state = "strength", M = {M}, M_unfactored = {unfactored} }}]
 [sections.beam]
 parts = [{{ material = "c", b = 350, h = 800 }}]
 bars = [{{ material = "s", area = 2450, z = 70 }}]
 frp = [{{material="f", use="flexure", plies={plies}, width=300, strain_at_bonding={bonded}, to_end={to_end}}}]
 """
+ENDING = {
+    "glue": ", adhesive_G = 700, adhesive_thickness = 1.5",
+    "end": 'details = [{ name = "end", kind = "frp-end", section = "beam", M = 10, V = 100 }]',
+}
 
 
 @pytest.fixture
 def file(tmp_path):
     def write(**keys):
-        values = {"fc": 34, "M": 750, "unfactored": 500, "plies": 1, "bonded": 0.0005, "to_end": 100, **keys}
+        values = {"fc": 34, "M": 750, "unfactored": 500, "plies": 1, "bonded": 0.0005, "to_end": 100, **ENDING, **keys}
         (tmp_path / "dầm cũ.toml").write_text(FILE.format(**values), encoding="utf-8")
         return tmp_path / "dầm cũ.toml"
 
@@ -33,7 +38,9 @@ def file(tmp_path):
 
 
 def sized(cli, *arguments):
-    (answer,) = json.loads(cli("size", *arguments, "--json").out)
+    ran = cli("size", *arguments, "--json", "--strict")
+    (answer,) = json.loads(ran.out)
+    assert ran.code == (answer["status"] != "sized")
     return answer
 
 
@@ -81,7 +88,9 @@ def test_the_answer_passes_and_nothing_less_does(cli, file):
     for keys, fails in (({}, False), ({"plies": plies - 1}, True), ({"to_end": to_end - 10}, True)):
         records = check_sections(file(**{"plies": plies, "to_end": to_end, **keys}))
         assert any(record.status == "fail" for record in records) == fails
-    assert f"plies = {plies}, to_end = {to_end}" in cli("size", file(), "--strict").out
+    text = cli("size", file(end="")).out
+    assert f"plies = {plies}, to_end = {to_end}" in text
+    assert "peeling: not-checked" in text and "Every clause passes" not in text
 
 
 def test_a_sound_section_needs_none(cli, file):
@@ -93,9 +102,8 @@ def test_a_sound_section_needs_none(cli, file):
     [({"unfactored": 620}, "5.1.4"), ({"bonded": 0}, "7.4.2"), ({"M": 3000}, "7.4.1"), ({"fc": 60}, "7.4.1")],
 )
 def test_the_clause_that_makes_it_impossible_is_named(cli, file, keys, clause):
-    answer = sized(cli, file(**keys))
+    answer = sized(cli, file(**keys), "--max-plies", 8)
     assert answer["status"] == "impossible" and clause in [record["clause"] for record in answer["obstacles"]]
-    assert cli("size", file(**keys), "--strict").code == 1
 
 
 def test_a_file_with_no_frp_is_refused(cli, file):

@@ -108,6 +108,8 @@ def has_uhpc(section: Section) -> bool:
 
 def in_scope(result: Result, section: Section) -> Result:
     """5.1.2: 18 ≤ f'c ≤ 55 MPa."""
+    if section.kind == "slab" and layers(section, "shear"):
+        result = result.outside_scope(True, "a strip of slab has no side faces to bond FRP for shear to (8.2)")
     for fc in (part.material.fc for part in section.parts if isinstance(part.material, Concrete)):
         if not 18 <= fc <= 55:
             result = result.outside_scope(True, f"f'c = {fc:g} MPa is outside the 18 to 55 MPa of TCCS 15 (5.1.2)")

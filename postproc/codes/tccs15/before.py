@@ -7,7 +7,7 @@ import numpy as np
 
 from ..result import Result
 from ..standard import Case
-from ..tcvn11823_5.columns import check_compression, check_tension
+from ..tcvn11823_5.columns import check_biaxial, check_compression, check_tension
 from ..tcvn11823_5.flexure import check_flexure
 from ..tcvn11823_5.options import Options as TcvnOptions
 from ..tcvn11823_5.shear import shear
@@ -55,6 +55,9 @@ def check_prior_strength(case: Case[Options]) -> Iterator[Result]:
         bent |= demands.M * (section.axis[1] - strip.z) > 0
     yield from _prior(case, "flexure", check_flexure, bent, "M", "N")
     yield from _prior(case, "compression", check_compression, confined, "N")
+    for result in _prior(case, "biaxial", check_biaxial, confined & (demands.Mz != 0), "M", "N"):
+        advice = "it fails with the factored Mz; check the unfactored forces on the section without FRP"
+        yield result.not_checked((result.demand > result.resistance).true, advice)
     if strips and is_symmetric(section):
         yield from _prior(case, "tension", check_tension, demands.N > 0, "N")
     if layers(section, "shear"):

@@ -115,7 +115,8 @@ ERRATA = (
         "PF6",
         "8.3.3.1",
         "",
-        "The shear span is `shear_span`, or else a quarter of `span`, as under uniform load, or else at least M/V",
+        "The shear span is `shear_span`, or else a quarter of `span`, as under uniform load, or else at least M/V "
+        "or half a column's clear height",
     ),
     Erratum(
         "PF7",
@@ -147,5 +148,11 @@ ERRATA = (
         "The service checks of TCVN 11823-5 apply with no credit for the FRP, except that the bars' stress falls by "
         "what the FRP takes in the cracked section",
         option="service_steel_stress",
+    ),
+    Erratum(
+        "PF13",
+        "8.3.1",
+        "",
+        "Shears in two directions combine on an ellipse. Only a full wrap resists the sideways one",
     ),
 )

@@ -71,6 +71,21 @@ def check_compression(case: Case[Options]) -> Iterator[Result]:
     )
 
 
+@check("9.3.2.1", use="confinement")
+def check_buckling(case: Case[Options]) -> Iterator[Result]:
+    """A wrap adds no stiffness, so `compression` with f'cc must not hide the 0.75Pe of TCVN 11823-5, 7.4.3."""
+    member = case.once(bare).once(column)
+    planes = (member.y, member.z)
+    rows = np.any([(plane.slender & ~plane.beyond & (member.Pu >= plane.buckling)).true for plane in planes], axis=0)
+    if rows.any():
+        result = Result("9.3.2.1", "buckling", member.Pu, minimum(member.y.buckling, member.z.buckling), "kN")
+        for plane in planes:
+            for key, assumed in plane.assumed.items():
+                doubtful = assumed & (member.Pu >= plane.buckling)
+                result = result.not_checked(doubtful, f"missing: {key}; the slender column fails with a safe value")
+        yield result.only(rows)
+
+
 @check("9.4.1", "9.4.3", use="confinement")
 def check_bending(case: Case[Options]) -> Iterator[Result]:
     """9.4.1: the checks of TCVN 11823-5 under N and M, with f'cc for f'c."""
@@ -99,6 +114,8 @@ def check_longitudinal_frp(case: Case[Options]) -> Iterator[Result]:
         length = maximum(side, _heavily_bent(case, "M"), _heavily_bent(case, "Mz")).named("least length", "mm")
         to_end = given("length bonded", reduce(np.minimum, (s.to_end for s in strips)), "mm", "to_end of the FRP")
         extension = Result("9.4.2", "frp-extension", length, to_end, "mm")
+        elsewhere = "a bridge does not say how the FRP runs on past the column; check it in a section file"
+        extension = extension.not_checked(demands.analysis != "given", elsewhere)
         yield extension.not_required(unneeded, reason).only(rows)
 
 

@@ -1,10 +1,13 @@
 """7.3: strains under the fatigue combination."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from opsbridge.materials.law import Array
+from opsbridge.models.section import FrpLayer
 from opsbridge.postproc import mechanics
 
 from ..result import Result
@@ -12,7 +15,7 @@ from ..standard import Case
 from ..tcvn11823_5.steel import Worst, bends_level
 from ..terms import Term, given, minimum
 from .basis import Mask, check, concrete_strength, layers, rupture_strain
-from .bending import UNKNOWN_AT_BONDING
+from .bending import UNKNOWN_AT_BONDING, is_developed
 from .options import Options
 
 _ETA = {"carbon": 0.55, "aramid": 0.3, "glass": 0.2}
@@ -21,7 +24,15 @@ _ETA = {"carbon": 0.55, "aramid": 0.3, "glass": 0.2}
 @check("7.3", use="flexure", states=("fatigue",))
 def check_fatigue(case: Case[Options]) -> Iterator[Result]:
     """(3) εc ≤ 0.36f'c/Ec, (4) εs ≤ 0.8εy and (5) εfrp ≤ η·εfu ≤ 0.005."""
-    section, demands, strips = case.section, case.demands, layers(case.section, "flexure")
+    demands = case.demands
+
+    def bonded(strip: FrpLayer) -> FrpLayer:
+        """Short of its bond length a strip is strained, but relieves nothing."""
+        width: Any = strip.width * np.broadcast_to(is_developed(case.section, strip), len(demands))
+        return replace(strip, width=width)
+
+    strips = [bonded(strip) for strip in layers(case.section, "flexure")]
+    section = replace(case.section, frp=tuple(strips))
     Mz = None if bends_level(case) and not demands.Mz.any() else demands.Mz
     cycle = demands.M, np.where(np.isnan(demands.M_min), demands.M, demands.M_min)
     states = [mechanics.cracked(section, demands.N, M, Mz) for M in cycle]

@@ -91,5 +91,6 @@ def check_bond_length(case: Case[Options]) -> Iterator[Result]:
     yield (
         Result("7.4.3.1", "bond-length", worst.demand, worst.resistance, "mm", ("PF3",))
         .not_required(~worst.any, "the section does not need this FRP here")
+        .noting(case.demands.analysis == "given", "peeling needs the forces at the FRP's end, in an `frp-end` detail")
         .only(stretched & (M != 0) & ~compressed_column(case))
     )

@@ -39,4 +39,9 @@ def check_steel_stress(case: Case[Options]) -> Iterator[Result]:
     one_face = sum(result.rows.value * np.ones(len(demands)) for result in results) == 1
     for result in results:
         fss, limit = (result.demand - relief).named("fss with FRP", "MPa"), share * result.resistance
-        yield superseding(result, "5.2.1", demand=fss, resistance=limit).only(covered & ~short & one_face)
+        relaxed = (fss > result.resistance) & (fss <= limit)
+        yield (
+            superseding(result, "5.2.1", demand=fss, resistance=limit)
+            .noting(relaxed, "over the 0.6fy of TCVN 11823-5; it passes only by `service_steel_stress`")
+            .only(covered & ~short & one_face)
+        )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import add
 
@@ -12,10 +12,12 @@ from opsbridge.models.section import FrpLayer
 
 from ..result import Result
 from ..standard import Case
+from ..tcvn11823_5 import STANDARD as TCVN
 from ..tcvn11823_5 import shear as tcvn
-from ..tcvn11823_5.shear_checks import chord_demand, forces, longitudinal_result, shear_result
+from ..tcvn11823_5.shear_checks import check_lateral_shear, chord_demand, forces, longitudinal_result, shear_result
 from ..tcvn11823_5.steel import Worst
-from ..terms import Term, clip, cos, given, maximum, minimum, sin, term, where
+from ..tcvn11823_5.web import turned
+from ..terms import Term, clip, cos, given, maximum, minimum, sin, sqrt, term, where
 from . import bending
 from .basis import Mask, bare, check, concrete_strength, layers, rupture_strain, stiffness, superseding
 from .options import Options
@@ -82,7 +84,9 @@ def shear(case: Case[Options]) -> Shear:
     Vr = (before.Vr + before.phi * given("φfrp", PHI_FRP) * useful).named("Vr with FRP", "N", "9", "F3")
     Vn = minimum(before.Vc + before.Vs, before.crushing) + before.Vp + useful
     a, least = np.where(np.isnan(demands.shear_span), demands.span / 4, demands.shear_span), 2.5 * before.dv.value
-    slender = np.where(np.isnan(a), abs(demands.M) > least * abs(demands.V), a > least)
+    # A column that is loaded at its ends has a shear span of at least half its height.
+    shown = (abs(demands.M) > least * abs(demands.V)) | (case.section.clear_height / 2 > least)
+    slender = np.where(np.isnan(a), shown, a > least)
     return Shear(before, shares, Vfrp, useful, Vn, Vr, slender, a <= least)
 
 
@@ -105,26 +109,56 @@ def check_shear(case: Case[Options]) -> Iterator[Result]:
         .outside_scope(needed & found.stocky, f"the shear span is not over 2.5dv (8.3.3.1){cure}")
         .not_checked(~found.slender, "missing: shear_span or span; M/V does not show it to be over 2.5dv (8.3.3.1)")
         .not_required(~needed & ~found.slender, "the section does not need its FRP, which 8.3.3.1 may not admit")
+        .noting(needed & np.isnan(demands.shear_span) & ~np.isnan(demands.span), "the shear span is taken as span/4")
         .noting(found.useful < found.Vfrp, "web crushing limits the FRP")
         .noting(case.options.shear_reading == "corrected", "Rf by the corrected constants")
     )
+
+
+def _sideways(case: Case[Options]) -> Case[Options]:
+    """Turned, so that Vy acts as V. Only a full wrap with square fibres has legs along y."""
+    side = case.once(bare).once(turned)
+    wraps = (x for x in layers(case.section, "shear") if x.scheme == "wrap" and math.isclose(x.angle, math.pi / 2))
+    options = {**case.once(bare).all_options, TCVN.code: side.options}
+    return Case(replace(side.section, frp=tuple(wraps)), side.demands, case.options, options)
+
+
+@check("8.3.1-8.3.2", use="shear")
+def check_biaxial_shear(case: Case[Options]) -> Iterator[Result]:
+    """V and Vy on the ellipse of TCVN 11823-5, each against (9) where 8.3.3.1 admits its FRP."""
+    if not case.demands.Vy.any():
+        return
+
+    def ratio(seen: Case[Options], name: str) -> Term:
+        before = seen.once(bare).once(tcvn.shear)
+        Vr = before.Vr
+        if layers(seen.section, "shear"):
+            Vr = where(seen.once(shear).slender, seen.once(shear).Vr, Vr)
+        Vr = given(f"Vr{name}", Vr.value, "N", "(9); see the inputs of `shear`", ("F2", "F3"))
+        return where(before.Vu.value > 0, given(f"Vu{name}", before.Vu.value, "N") / maximum(Vr, 0.0), 0.0)
+
+    total = sqrt(ratio(case, "") ** 2 + ratio(_sideways(case), "y") ** 2).named("ratio", errata="PF13")
+    plain = next(iter(check_lateral_shear(case.once(bare))))
+    twisted = case.once(bare).once(tcvn.shear).twisted  # torsion may need the same wrap
+    yield superseding(plain, "8.3.1", demand=total).only(~twisted)
 
 
 @check("8.3.3.3", use="shear")
 def check_strip_spacing(case: Case[Options]) -> Iterator[Result]:
     """8.3.3.3 (13): sf ≤ min(0.8dv, 600) if vu < 0.125f'c, else min(0.4dv, 300), centre to centre."""
     strips = [layer for layer in layers(case.section, "shear") if layer.spacing > layer.width]
-    if not (strips and (case.demands.V.any() or case.demands.T.any())):
+    if not (strips and (case.demands.V.any() or case.demands.T.any() or case.demands.Vy.any())):
         return
     found = case.once(shear)
+    sideways = case.demands.Vy != 0
     vu, dv = found.before.vu, found.before.dv
     low = vu < 0.125 * concrete_strength(case.section.parts[0])
     greatest = where(low, minimum(0.8 * dv, 600), minimum(0.4 * dv, 300)).named("Smax", "mm")
     worst = Worst.of([(given("sf", strip.spacing, "mm"), greatest, True) for strip in strips], len(case.demands))
     yield (
         Result("8.3.3.3", "strip-spacing", worst.demand, worst.resistance, "mm")
-        .not_required(~(_needs_frp(found) | found.before.twisted), "the section does not need its FRP here")
-        .only((case.demands.V != 0) | found.before.twisted)
+        .not_required(~(_needs_frp(found) | found.before.twisted | sideways), "the section does not need its FRP here")
+        .only((case.demands.V != 0) | found.before.twisted | sideways)
     )
 
 
