@@ -175,7 +175,8 @@ class Uhpc(Spec):
             curve = ((self.w_peak, fp), (0.01 * self.H_prism, f1), (self.Lf / 4, 0.0))
             return laws.tension_by_opening(E, fe, factored(curve), depth, length, conventional=True)
         if not (thin or self.strain_limit):
-            raise InputError("strain_limit: is missing; a thick member of class T3* needs the tested limit strain")
+            cure = f"add it to the UHPC material with fctfk = {self.fctfk:g}"
+            raise InputError(f"strain_limit: is missing; a thick member of class T3* needs the tested value, so {cure}")
         top = fp / (K * gamma)
         return laws.tension_by_strain(
             E, fe, [(self.strain_limit or THIN_STRAIN_LIMIT, min(fe, top) if thin and thin_law == 1 else top)]

@@ -105,3 +105,9 @@ class Layers:
         coarse = upto * np.geomspace(0.005, 1, 25)
         k = int(np.argmax([abs(self.at(c, N)[1]) for c in coarse]))
         return max(abs(self.at(c, N)[1]) for c in np.linspace(coarse[max(k - 1, 0)], coarse[min(k + 1, 24)], 15))
+
+
+@pytest.fixture
+def uhpc_beam():
+    """The materials, and the section's table."""
+    return {"u": U160, **OTHERS}, BEAM

@@ -63,3 +63,10 @@ def test_a_nonlinear_run_takes_design_laws_that_end():
     assert laws(section.parts[0]).tangent(-1e-7) == approx(52000 / 1.2, rel=1e-3)
     plain = replace(section, bars=())
     assert standard.nonlinear_laws(plain, options)(plain.parts[0]).ultimate[1] == approx(14 / 4 / 300)
+
+
+def test_a_bar_over_300_mpa_leaves_the_verdict_to_the_fatigue_state():
+    materials = MATERIALS | {"s": {"type": "rebar", "fy": 500}}
+    section = section_of(materials, parts=PARTS, bars=[{"material": "s", "area": 942, "z": 40}])
+    found = [check_section(section, demands_of("service-i", M=240e6, analysis=way)) for way in ("given", "linear")]
+    assert [column(records, "fatigue-bar-stress", "status") for records in found] == [["not-checked"], ["not-required"]]

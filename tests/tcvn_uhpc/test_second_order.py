@@ -63,8 +63,6 @@ def test_both_planes(check):
     both = check(PIER, options=options, N=-800, M=130, Mz=130)
     assert both["second-order"].status == both["second-order-z"].status == "pass"
     assert both["second-order-biaxial"].status == "fail"
-    blade = PIER | {"parts": [{"material": "u", "b": 300, "h": 900}]}
-    assert "general method" in check(blade, options=options, N=-800, M=200)["second-order-biaxial"].note
     assert check(PIER, options=options, N=-800, M=20, T=60)["second-order-biaxial"].status == "outside-scope"
 
 
@@ -73,3 +71,18 @@ def test_what_it_lacks_and_where_it_does_not_apply(check):
     assert "clear_height" in check({"kind": "column"}, options=OPTIONS, N=-800)["second-order"].note
     assert "second-order" not in check(PIER, N=100)
     assert "second-order" not in check(PIER, N=-800, second_order=True)
+
+
+def test_the_general_method_bends_a_blade_both_ways_at_once(check):
+    blade = PIER | {"parts": [{"material": "u", "b": 300, "h": 900}]}
+    options = {"effective_length_factor": 1, "creep_coefficient": 0}
+    # It stays nearly elastic, so each moment is amplified by its own Euler load; ei is 20 mm.
+    amplified = [
+        M0 / (1 - 2e6 / (math.pi**2 * 52000 / 1.2 * inertia / 9000**2))
+        for M0, inertia in ((100 + 40, 300 * 900**3 / 12), (40, 900 * 300**3 / 12))
+    ]
+    found = check(blade, options=options, N=-2000, M=100)["second-order-biaxial"]
+    assert (found.demand, found.status) == (approx(math.hypot(*amplified), rel=2e-3), "pass")
+    both = check(blade, options=options, N=-2000, M=900, Mz=130)
+    assert both["second-order"].status == both["second-order-z"].status == "pass"
+    assert both["second-order-biaxial"].status == "fail"

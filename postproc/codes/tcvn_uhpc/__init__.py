@@ -40,6 +40,9 @@ def _statements(options: Options) -> Iterator[str]:
         "UHPC cracks are smeared over Lc = 2/3 of the section's depth. A nonlinear verification of UHPC uses design "
         "laws, and V.2.2 also demands safe orientation factors, strain limits from tests, and a sensitivity study."
     )
+    yield "UHPC anchor zones, bearings and punching are checked only where a detail asks for them."
+    if not options.unbraced_length:
+        yield "Lateral instability of UHPC beams (5.9) is checked only where `unbraced_length` is given."
     if options.behaviour_factor == 1 and options.extreme == "seismic":
         yield "Seismic forces on UHPC must come from an elastic analysis: q = 1, 2 % damping, uncracked stiffness."
     if options.torsion == "compatibility":

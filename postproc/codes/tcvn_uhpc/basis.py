@@ -13,7 +13,7 @@ from opsbridge.materials import Concrete, Rebar, Strand, Uhpc
 from opsbridge.materials.errors import InputError
 from opsbridge.materials.law import Array, Law, Variant
 from opsbridge.models.section import Part, Section
-from opsbridge.postproc.mechanics import State
+from opsbridge.postproc.mechanics import State, at_stage
 
 from .. import standard
 from ..result import Result
@@ -144,6 +144,14 @@ def girder(case: Case) -> Pour:
 def leads(section: Section) -> bool:
     """The standard of the first part makes the checks of the whole section."""
     return isinstance(section.parts[0].material, Uhpc)
+
+
+def first_pour(section: Section) -> tuple[Section, Uhpc]:
+    """What stands before any later pour, for a detail that needs it to be of one UHPC."""
+    early, uhpc = at_stage(section, section.parts[0].stage), section.parts[0].material
+    if not isinstance(uhpc, Uhpc) or any(part.material != uhpc for part in early.parts):
+        raise standard.DetailError("section", "must be of one UHPC in its first stage; give later pours a `stage`")
+    return early, uhpc
 
 
 @cache

@@ -14,7 +14,7 @@ from .bending import qualified, tension_resistance
 from .fibres import least_ductility, mean_early_stress
 from .service import mean, with_prestress
 from .stresses import labelled
-from .ultimate import at_ultimate, capacity, direction, moment_resistance, resist, resistance_of
+from .ultimate import at_ultimate, capacity, direction, moment_resistance, resist, resistance_of, turned_case
 
 
 def once_per_place(case: Case) -> np.ndarray:
@@ -59,6 +59,12 @@ def non_brittleness(case: Case) -> Iterator[Result]:
         yield Result("9.1(5)", "non-brittleness", minimum(Nlin, 1.2 * N), case.once(tension_resistance), "kN").only(
             pulled
         )
+
+
+@rule("non-brittleness-z", "9.1", under=SERVICE)
+def non_brittleness_sideways(case: Case) -> Iterator[Result]:
+    for result in non_brittleness(case.once(turned_case)) if case.demands.Mz.any() else ():
+        yield replace(result, check="non-brittleness-z").only(case.demands.Mz != 0)
 
 
 @rule("reduced-prestress", "6.1(109)", under=("frequent",))

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
-from opsbridge.materials import Strand, Uhpc
+from opsbridge.materials import Strand
 from opsbridge.materials.schema import Spec, within
 from opsbridge.materials.units import Angle, Days, Length, Moment, Number, Size, Strength
 from opsbridge.postproc import mechanics
@@ -14,7 +15,7 @@ from ..result import Result
 from ..standard import Detail, DetailError
 from ..terms import Term, exp, given, maximum, minimum, sqrt, term, where
 from . import STANDARD
-from .basis import Surroundings, calculation, in_scope, leads
+from .basis import Surroundings, calculation, first_pour, in_scope
 from .local import Distance, Load, OfUhpc
 from .options import Creep
 from .second_order import eccentricity, inclination
@@ -63,12 +64,14 @@ def _by_eurocode(steel: Strand) -> Strand:
 
 
 class Losses(Detail):
-    """At one section of a member of one UHPC, with the tendons of that section. Their `fpe` is not used."""
+    """At one section of a UHPC member, with the tendons of that section. Their `fpe` is not used."""
 
     section: str
     fpj: Strength
     M: Moment = Field(0.0, description="at transfer")
     M_permanent: Moment | None = Field(None, description="`M` unless given")
+    M_noncomposite: Moment | None = Field(None, description="on the girder alone, with the wet deck")
+    deck_at: Annotated[Days, Field(gt=0)] = Field(60.0, description="the girder's age when a later pour is cast")
     x: Distance = Field(0.0, description="from the jack")
     angle: Annotated[Angle, Field(ge=0)] = Field(0.0, description="turned through from the jack")
     friction: Annotated[Number, within(0, 0.7)] = 0.19
@@ -96,15 +99,18 @@ def _along_duct(detail: Losses, steel: Strand, length: float) -> tuple[Term, Ter
 @STANDARD.detail("losses", Losses, "5.10.4-5.10.6")
 def prestress_losses(detail: Losses, around: Surroundings) -> Iterator[Result]:
     """EN 1992-1-1 (5.44) to (5.46), MPa, on the gross section."""
-    section = around.sections[detail.section]
-    uhpc, tendons = section.parts[0].material, section.tendons
-    if not (leads(section) and tendons) or any(part.material != uhpc or part.stage for part in section.parts):
-        raise DetailError("section", "must be of one UHPC, with tendons; a composite member needs `opsbridge run`")
+    whole = around.sections[detail.section]
+    (section, uhpc), tendons = first_pour(whole), whole.tendons
+    if not tendons or len(section.tendons) < len(tendons):
+        raise DetailError("section", "must have tendons, all in its first pour; later ones need `opsbridge run`")
+    if (composite := len(section.parts) < len(whole.parts)) and detail.M_noncomposite is None:
+        raise DetailError("M_noncomposite", "is missing; give the moment that the first pour carries alone")
+    if composite and not detail.stressed_at < detail.deck_at < detail.age:
+        raise DetailError("deck_at", "must lie between `stressed_at` and `age`")
     if len({(t.material, t.bond == "pretensioned") for t in tendons}) > 1:
         raise DetailError("section", "mixes kinds of tendon; give each kind a section of its own")
     if detail.age <= detail.stressed_at:
         raise DetailError("age", "is not after `stressed_at`; raise it")
-    assert isinstance(uhpc, Uhpc)
     steel, pretensioned, gross = tendons[0].material, tendons[0].bond == "pretensioned", mechanics.properties(section)
     area = sum(t.area for t in tendons)
     Ap, Ac, Ic = given("Ap", area, "mm²"), given("Ac", gross.area, "mm²"), given("Ic", gross.Iy, "mm⁴")
@@ -127,10 +133,33 @@ def prestress_losses(detail: Losses, around: Surroundings) -> Iterator[Result]:
     )
     phi, n = given("φ", creep, errata="E32"), Ep / given("Ecm", uhpc.Ecm, "MPa")
     relaxed = given("Δσpr", _by_eurocode(steel).relaxation_loss(initial.value, t - t0), "MPa", "the tendons' length")
-    lasting = given("M_permanent", detail.M if detail.M_permanent is None else detail.M_permanent, "N·mm")
-    sigma_c = (initial * spread - lasting * zcp / Ic).named("σc,QP", "MPa")
-    driving = given("εcs", shrunk, errata="E31") * Ep + 0.8 * relaxed + n * phi * sigma_c
-    later = (driving / (1 + n * spread * (1 + 0.8 * phi))).named("Δσp,c+s+r", "MPa")
+    wet = detail.M_noncomposite if composite and detail.M_noncomposite is not None else detail.M
+    lasting = given("M_permanent", wet if detail.M_permanent is None else detail.M_permanent, "N·mm")
+    shrinkage = given("εcs", shrunk, errata="E31")
+
+    def loss(creeping: Term, shrinking: Term, relaxing: Term, spread: Term) -> Term:
+        return (shrinking * Ep + 0.8 * relaxing + n * creeping) / (1 + n * spread * (1 + 0.8 * phi))
+
+    if not composite:
+        later = loss(phi * (initial * spread - lasting * zcp / Ic).named("σc,QP", "MPa"), shrinkage, relaxed, spread)
+    else:
+        # Each effect is split at the casting of the deck, by Annex T's course in time.
+        td, both = detail.deck_at, mechanics.properties(whole)
+        course = uhpc.creep(np.array([td, t, t]), np.array([t0, t0, td]), *climate)
+        crept, young = (given(name, course[k] / (course[1] or 1)) for k, name in ((0, "φ share"), (2, "φ deck share")))
+        dried = np.diff(uhpc.shrinkage(np.array([t0, td, t]), *climate))
+        shrank = given("εcs share", dried[0] / (dried.sum() or 1), errata="P27")
+        eased = given("Δσpr before the deck", _by_eurocode(steel).relaxation_loss(initial.value, td - t0), "MPa")
+        sigma_c = (initial * spread - given("M", detail.M, "N·mm") * zcp / Ic).named("σc", "MPa")
+        first = loss(crept * phi * sigma_c, shrank * shrinkage, eased, spread).named("Δσp before the deck", "MPa")
+        zc, I2 = given("zcp,2", both.z - gross.z + zcp.value, "mm"), given("Ic,2", both.Iy, "mm⁴")
+        added = (given("M wet − M", wet - detail.M, "N·mm") * zcp / Ic) + (
+            lasting - given("M wet", wet, "N·mm")
+        ) * zc / I2
+        creeping = phi * ((1 - crept) * sigma_c - young * (added + first * spread).named("Δσc", "MPa"))
+        stiffer = (Ap / given("Ac,2", both.area, "mm²") + Ap * zc**2 / I2).named("σc/σp,2")
+        later = first + loss(creeping, (1 - shrank) * shrinkage, relaxed - eased, stiffer).named("Δσp after it", "MPa")
+    later = later.named("Δσp,c+s+r", "MPa")
 
     values = [] if pretensioned else [("5.10.5.2", "loss-friction", friction), ("5.10.5.3", "loss-anchor-set", seating)]
     values += [

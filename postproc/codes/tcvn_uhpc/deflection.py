@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
+import shapely
 from pydantic import Field
 
 from opsbridge.materials import Uhpc
 from opsbridge.materials.errors import InputError
 from opsbridge.materials.law import Array
 from opsbridge.materials.schema import within
-from opsbridge.materials.units import Force, LineLoad, Number, Size
+from opsbridge.materials.units import Days, Force, LineLoad, Number, Size
 from opsbridge.models.section import Section
 from opsbridge.postproc import mechanics
 
@@ -19,7 +20,7 @@ from ..result import Result
 from ..standard import Detail, DetailError
 from ..terms import Term, given, where
 from . import STANDARD
-from .basis import Case, Surroundings, calculation, in_scope, leads, rule
+from .basis import Case, Surroundings, calculation, first_pour, in_scope, rule
 from .cracking import steel_in, tension_zone
 from .fibres import by_strain, crack_strengths
 from .options import Creep, Options
@@ -27,6 +28,7 @@ from .service import Loaded, mean, under
 
 _STRICTEST = 1000.0  # span over deflection: TCVN 11823-2, for a bridge with pedestrians
 _STATIONS = 201
+_LIFE, _DECK_LOADED = 36_500.0, 7.0  # days
 
 
 def mean_curvature(loaded: Loaded) -> Array:
@@ -84,6 +86,10 @@ class Deflection(Detail):
     span: Size
     support: Literal["simple", "cantilever"] = "simple"
     sustained: LineLoad = Field(description="self-weight included")
+    noncomposite: LineLoad | None = Field(None, description="the part of `sustained` on the first pour alone")
+    loaded_at: Annotated[Days, Field(gt=0)] = Field(7.0, description="for a composite member, as are the next two")
+    deck_at: Annotated[Days, Field(gt=0)] = 60.0
+    humidity: Annotated[Number, within(10, 100)] = 70.0
     transient: LineLoad = 0.0
     P: Force = Field(0.0, description="transient")
     creep_coefficient: Creep | None = Field(None, description="the option, or else that of Annex T, unless given")
@@ -104,29 +110,70 @@ def _crept(section: Section, phi: float) -> Section:
     return replace(crept, locked=mechanics.locked_forces(crept))
 
 
+def _composite_curvature(detail: Deflection, section: Section, phi: float, early: Array, sustained: Array) -> Array:
+    """Uncracked, 1/mm. The girder creeps alone until the deck is cast, and both then hold back each other's strains."""
+    girder, uhpc = first_pour(section)
+    start = mechanics.elastic(_crept(girder, 0.0), 0.0, early).plane
+    t0, td = detail.loaded_at, detail.deck_at
+
+    def climate(stage: int) -> tuple[float, float]:
+        shape = shapely.union_all([part.polygon for part in section.parts if part.stage == stage])
+        return detail.humidity, shape.area / shape.length
+
+    so_far, final = uhpc.creep(np.array([td, _LIFE]), t0, *climate(girder.parts[0].stage))
+    before, parts = phi * so_far / (final or 1), []
+    for part in section.parts:
+        old, air, material = part in girder.parts, climate(part.stage), part.material
+        creep = phi if old else float(material.creep(_LIFE, _DECK_LOADED, *air))
+        shrinkage = material.shrinkage(_LIFE, *air) - (material.shrinkage(td, *air) if old else 0.0)
+        soft = material.model_copy(
+            update={"Ecm" if isinstance(material, Uhpc) else "Ec": material.modulus / (1 + creep)}
+        )
+        parts.append(replace(part, material=soft, strain=np.array([shrinkage, 0, 0]) - old * (phi - before) * start))
+    aged = replace(section, parts=tuple(parts), bars=(), tendons=())
+    later = mechanics.elastic(
+        replace(aged, locked=mechanics.locked_forces(replace(aged, locked=np.zeros(3)))), 0.0, sustained - early
+    )
+    return (1 + before) * start[:, 1] + later.plane[:, 1]
+
+
 @STANDARD.detail("long-term-deflection", Deflection, "7.4")
 def long_term_deflection(detail: Deflection, around: Surroundings) -> Iterator[Result]:
     """7.4.3(3) to (5), mm, by the unit-load integral of the mean curvature. Downwards is positive."""
     section, L = mechanics.unstrengthened(around.sections[detail.section]), detail.span
-    uhpc = section.parts[0].material
-    if not leads(section) or any(
-        (part.material, part.stage) != (uhpc, section.parts[0].stage) for part in section.parts
-    ):
-        raise DetailError("section", "must be of one UHPC, cast at once; a composite member needs `opsbridge run`")
-    assert isinstance(uhpc, Uhpc)
+    girder, uhpc = first_pour(section)
+    if composite := len(girder.parts) < len(section.parts):
+        if detail.noncomposite is None:
+            raise DetailError("noncomposite", "is missing; give the part of `sustained` on the first pour alone")
+        if len(girder.tendons) < len(section.tendons):
+            raise DetailError("section", "has tendons in a later stage, which need `opsbridge run`")
+        if detail.deck_at < detail.loaded_at:
+            raise DetailError("deck_at", "is before `loaded_at`; raise it")
     x = np.linspace(0, L, _STATIONS)
     unit, uniform = (np.minimum(x, L - x) / 2, x * (L - x) / 2) if detail.support == "simple" else (-x, -(x**2) / 2)
     phi = final_creep(uhpc, around.options) if detail.creep_coefficient is None else detail.creep_coefficient
     sustained = detail.sustained * uniform
     total = sustained + detail.transient * uniform + detail.P * unit
 
-    def sag(symbol: str, of: Section, M: Array) -> Term:
-        loaded = Loaded(of, around.options, 0 * M, M, 0 * M)
+    def curvature(of: Section, M: Array) -> Array:
+        return mean_curvature(Loaded(of, around.options, 0 * M, M, 0 * M))
+
+    def integral(symbol: str, curvatures: Array) -> Term:
         lacking = "equilibrium of the cracked section, or the diameters of its steel"
-        return given(symbol, np.trapezoid(mean_curvature(loaded) * unit, x), "mm", lacking, "E25")
+        return given(symbol, np.trapezoid(curvatures * unit, x), "mm", lacking, ("E25", "P27") if composite else "E25")
+
+    def sag(symbol: str, of: Section, M: Array) -> Term:
+        return integral(symbol, curvature(of, M))
 
     try:
-        lasting = sag("δ sustained, with creep", _crept(section, phi), sustained)
+        if composite:
+            early = (detail.noncomposite or 0.0) * uniform
+            uncracked = _composite_curvature(detail, section, phi, early, sustained)
+            section = mechanics.lock_in(section, np.nan, sustained, early)
+            cracking = curvature(section, sustained) - mechanics.elastic(section, 0.0, sustained).plane[:, 1]
+            lasting = integral("δ sustained, with creep", uncracked + (1 + phi) * cracking)
+        else:
+            lasting = sag("δ sustained, with creep", _crept(section, phi), sustained)
         whole = (
             lasting + sag("δ all, short-term", section, total) - sag("δ sustained, short-term", section, sustained)
         ).named("δ", "mm")

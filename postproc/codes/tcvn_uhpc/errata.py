@@ -93,6 +93,11 @@ _RULES = (
     ("P20", "5.8.6", "fcd and Ecd replace fcm and Ecm except in fctfm/fcm; φef is rounded up to a tenth"),
     ("P21", "5.10.9", "r scales the primary prestress alone, and the worse of its values counts", "prestress_scatter"),
     ("P22", "8.4.4", "α1, α3, α4 and α5 are 1 unless given"),
+    ("P23", "6.2.1.1(3)", "The links lift a load from below first; shear and torsion get the rest", "hung_load"),
+    ("P24", "6.2.1.1(2)", "A sloping soffit counts only where it adds to the shear"),
+    ("P25", "6.8.6", "The range in links is at most their whole frequent stress, at 45° and beside the fibres"),
+    ("P26", "5.9", "Uniform moment between fork supports, the load on top, and full creep", "unbraced_length"),
+    ("P27", "5.10.6, 7.4", "A composite member creeps and shrinks in two periods, before its deck and after"),
 )
 
 ERRATA = (

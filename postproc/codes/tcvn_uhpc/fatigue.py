@@ -16,6 +16,7 @@ from ..result import Result
 from ..terms import Term, given, maximum, minimum, term, where
 from . import STANDARD
 from .basis import Case, Factors, Pour, Surroundings, girder, leads, pick, pours, roles, rule, worst
+from .fibres import residual_strength
 from .local import OfUhpc
 from .options import Options
 from .service import bounds, mean, most_stretched, scattered, tension_side, under
@@ -29,7 +30,7 @@ from .stresses import (
     sheared_in_service,
     web_points,
 )
-from .web import torsion_stress
+from .web import tendon_shear, torsion_stress, web
 
 Category = Literal["bar", "welded", "bar-coupler", "strand", "straight-or-plastic", "curved-in-steel", "tendon-coupler"]
 _LONG_LIFE = 1e8  # cycles
@@ -113,6 +114,8 @@ def deemed_to_satisfy(case: Case) -> Iterator[Result]:
         _, stress, _ = found
         result = Result("6.8.1(3)", "fatigue-bar-stress", stress, term(300.0), "MPa", ("E19",))
         advice = 'above 300 MPa the stress range decides; give a demand with state = "fatigue"'
+        on_bridge = (stress >= 300) & (case.demands.analysis == "linear")  # which has its fatigue state
+        result = result.not_required(on_bridge, "above 300 MPa the stress range decides")
         yield result.not_checked(stress >= 300, advice).only(~(stress.value <= 0))
     if "frequent" in roles(case) and leads(case.section) and case.section.tendons:
         compressed = case.once(mean).tension(girder(case)) < 0
@@ -150,6 +153,9 @@ def stress_range(case: Case) -> Iterator[Result]:
         return
     high = case.once(most_stretched)
     low = under(case, case.once(tension_side), demands.M_min)
+    ends, lasting = [low], np.where(np.isnan(demands.N_permanent), demands.N, demands.N_permanent)
+    if demands.Mz.any() or (lasting != demands.N).any():  # these have no other end, so they may fall away
+        ends.append(replace(low, N=lasting, Mz=0 * demands.Mz))
     unknown = "M_min" if np.isnan(demands.M_min).any() else high.value("", 0).source
 
     def tendons(section: Any) -> list[Any]:
@@ -161,7 +167,11 @@ def stress_range(case: Case) -> Iterator[Result]:
         if not (pairs := list(zip(members(high.section), members(low.section), strict=True))):
             continue
         ranges = [
-            np.where(np.equal(a.area, 0), 0.0, np.abs(high.state.strain(a) - low.state.strain(b)) * a.material.modulus)
+            np.where(
+                np.equal(a.area, 0),
+                0.0,
+                np.ptp([high.state.strain(a), *(end.state.strain(b) for end in ends)], axis=0) * a.material.modulus,
+            )
             for a, b in pairs
         ]
         allowed = [_allowed_range(_category(a, options), options) for a, _ in pairs]
@@ -173,7 +183,30 @@ def stress_range(case: Case) -> Iterator[Result]:
         result = Result(
             "6.8.4", check, stress, given("Δσ allowed", pick(index, allowed), "MPa"), "MPa", scattered(case)
         )
-        yield judged(result, [high, low])
+        yield judged(result, [high, *ends])
+
+
+@rule("fatigue-links", "6.8.1-6.8.6", under=("frequent",))
+def links(case: Case) -> Iterator[Result]:
+    """6.8.6(1), MPa. The whole stress in the links at 45°, beside the fibres, bounds its range."""
+    stirrups, pour = case.section.stirrups, girder(case)
+    if not (case.options.fatigue and stirrups and (rows := sheared_in_service(case)).any()):
+        return
+    shape, twist = case.once(web), torsion_stress(case)
+    tau = given("τV", np.max([point.tau for point in case.once(web_points)], axis=0), "MPa", "the tendons' duct")
+    fibres = residual_strength(pour.uhpc, term(1.0), thin=pour.thin)
+    V = given("V − Vp", np.hypot(case.demands.V - tendon_shear(case.section), case.demands.Vy), "N")
+    flow = maximum(V / shape.z + (twist - fibres) * shape.bw, 0).named("flow in the links", "N/mm", errata="P25")
+    round_hoops = 0.7 if stirrups.spiral or case.section.parts[0].diameter else 1.0
+    area = given("Asw", round_hoops * stirrups.area, "mm²")
+    stress = (flow * given("s", stirrups.spacing, "mm") / area).named("σsw", "MPa")
+    limit = given("Δσ allowed", 35.0 if case.options.bar_joints == "welded" else 70.0, "MPa")
+    yield (
+        Result("6.8.6", "fatigue-links", stress, limit, "MPa")
+        .not_checked(stress > limit, "this bound on the range is too high; give the true ranges in `fatigue-damage`")
+        .not_required(tau + twist <= _tension_limit(case, pour.uhpc), "the web stays uncracked, 6.8.7(6)")
+        .only(rows)
+    )
 
 
 class Block(Spec):

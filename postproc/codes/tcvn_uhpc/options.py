@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from opsbridge.materials.schema import Problem, Spec, derived, within
-from opsbridge.materials.units import ANGLE, LENGTH, STRESS, Angle, Area, Count, Length, Number, Size, Stress
+from opsbridge.materials.units import ANGLE, LENGTH, STRESS, Angle, Area, Count, Length, LineLoad, Number, Size, Stress
 
 Exposure = Literal[
     "XC1", "XC2", "XC3", "XC4", "XD1", "XD2", "XD3", "XS1", "XS2", "XS3",
@@ -100,6 +100,7 @@ class Options(Spec):
     tight_tolerances: bool = False
 
     loading: Literal["mixed", "uniform", "concentrated"] = "mixed"
+    hung_load: Annotated[LineLoad, Field(ge=0)] = Field(0.0, description="factored, applied from below")
     lever_arm: Size | None = Field(None, description="z; 0.9 d unless given")
     web_bars: Crossing | None = Field(None, description="horizontal, for loads near supports")
     flange_bars: Crossing | None = None
@@ -116,6 +117,8 @@ class Options(Spec):
     braced: bool = Field(False, description="ends held and no load between them, so that M_far counts")
     creep_coefficient: Creep | None = Field(None, description="final; that of Annex T unless given")
     stiffness_ratio: Share | None = Field(None, description="assumed EI over the gross one; it chooses 5.8.7")
+    unbraced_length: Size | None = Field(None, description="of a beam, between supports that stop it twisting")
+    lateral_stiffness: Share | None = Field(None, description="of a cracked unbraced beam, over the gross one")
     behaviour_factor: Annotated[Number, within(1, 6)] = 1.0
     ductility_tests: DuctilityTests | None = None
 
@@ -157,5 +160,7 @@ class Options(Spec):
     strand_spacing: Size | None = Field(None, description="across a row of strands, centre to centre")
 
     def problems(self) -> Iterator[Problem]:
+        if self.hung_load and self.loading != "mixed":
+            yield ("loading",), "eases the check only for loads on the top face; remove it, or `hung_load`"
         if self.fatigue_cycles and self.fatigue_lambda:
             yield ("fatigue_lambda",), "cannot go with `fatigue_cycles`; keep one of them"

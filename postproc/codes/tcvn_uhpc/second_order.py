@@ -14,12 +14,14 @@ from opsbridge.postproc.mechanics import Component, Laws
 
 from ..result import Result
 from ..terms import Term, clip, given, maximum, minimum, sqrt, term, where
-from .basis import Case, factors, girder, rule
+from .basis import Case, Mask, factors, girder, rule
 from .deflection import final_creep
 from .shape import tubes
+from .two_planes import bent_both_ways
 from .ultimate import design_laws, design_section, direction, turned_case
 
 _POINTS = 16
+_FLIPS = np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)])
 
 
 def inclination(length: Term, tight: bool) -> Term:
@@ -149,6 +151,14 @@ def _nominal_curvature(case: Case, check: str) -> Result:
     return Result("5.8.8", check, found.M0, M0Rd, "kN·m").noting(found.M0Rd == 0, "it buckles under NEd alone")
 
 
+def elastic_tension(case: Case) -> Term:
+    """5.8.7(6): the tension up to which the gross stiffness holds, MPa."""
+    uhpc = girder(case).uhpc
+    fctk = given("fctk,el", uhpc.fctk_el, "MPa")
+    alpha = minimum(0.7 * given("fctfk", uhpc.fctfk, "MPa") / (given("Kglobal", uhpc.K_global) * fctk), 1)
+    return alpha.named("α", "", "5.204") * fctk / factors(case).gamma_cf
+
+
 def _nominal_stiffness(case: Case, check: str) -> Result:
     """5.8.7: the secant stiffness under the amplified moment must reach the assumed one. Both are shares of (EI)0."""
     section, demands, uhpc, gammas = case.once(design_section), case.demands, girder(case).uhpc, factors(case)
@@ -164,11 +174,7 @@ def _nominal_stiffness(case: Case, check: str) -> Result:
     MEd = (M0 / (1 - N / NB)).named("MEd", "N·mm", "5.209")
     reach = np.maximum(section.top - gross.z, gross.z - section.bottom)
     mean, bending = N / given("Ac", gross.area, "mm²"), MEd / given("W", gross.Iy / reach, "mm³")
-    fctk = given("fctk,el", uhpc.fctk_el, "MPa")
-    alpha = minimum(0.7 * given("fctfk", uhpc.fctfk, "MPa") / (given("Kglobal", uhpc.K_global) * fctk), 1)
-    elastic = (bending - mean <= alpha.named("α", "", "5.204") * fctk / gammas.gamma_cf) & (
-        bending + mean <= 0.7 * gammas.fcd(uhpc)
-    )
+    elastic = (bending - mean <= elastic_tension(case)) & (bending + mean <= 0.7 * gammas.fcd(uhpc))
     elastic = elastic & (not section.tendons)
     laws, curvature = design_laws(section, case.options, gammas, nonlinear=True), np.full(len(demands), np.inf)
     wanted = (N > 0).true & (MEd > 0).true & ~elastic.true
@@ -200,7 +206,33 @@ def _exponent(case: Case) -> Term:
     return (1 + clip((load - 0.1) / 1.2, 0, 0.5) + clip((load - 0.7) / 0.6, 0, 0.5)).named("a")
 
 
-def _both_planes(case: Case) -> Result:
+def _general_method(case: Case, rows: Mask) -> Result:
+    """5.8.9(5): the model column bent in both planes at once, with both imperfections, N·mm."""
+    section, demands, planes = case.once(design_section), case.demands, (case, case.once(turned_case))
+    laws = design_laws(section, case.options, factors(case), nonlinear=True)
+    found, l0 = [each.once(stability) for each in planes], [float(_effective_length(each)[1].value) for each in planes]
+    phi, forces = np.maximum(found[0].phi, found[1].phi), np.column_stack([demands.M, demands.Mz])
+    M0 = np.column_stack([each.M0.value for each in found]) * np.where(forces < 0, -1, 1)
+    either = np.abs(forces) < np.abs(M0) / 2  # the imperfection may outweigh the moment
+    worst = np.full((4, len(demands)), np.nan)
+    for value in np.unique(phi[rows]):
+        trials = [
+            (k, flip) for k in np.flatnonzero(rows & (phi == value)) for flip in _FLIPS if either[k][flip < 0].all()
+        ]
+        at, flips = map(np.array, zip(*trials, strict=True))
+        bent = bent_both_ways(section.take(at), _with_creep(laws, value), demands.N[at], M0[at] * flips, l0, value)
+        with np.errstate(all="ignore"):
+            ratios = np.where(bent.unstable, np.inf, np.nan_to_num(np.hypot(*bent.M.T) / bent.MRd, nan=1 + 1e-6))
+        order = np.argsort(ratios)  # so that the worst of a row is written last
+        worst[:, at[order]] = np.array([*bent.M.T, bent.MRd, bent.unstable])[:, order]
+    source = "equilibrium of the model column in both planes"
+    MEd = sqrt(given("MEdy", worst[0], "N·mm", source) ** 2 + given("MEdz", worst[1], "N·mm", source) ** 2)
+    MRd = given("MRd", worst[2], "N·mm", source, ("E1", "P20"))
+    result = Result("5.8.9(5)", "second-order-biaxial", MEd.named("MEd", "N·mm"), MRd, "kN·m")
+    return result.failed(worst[3] == 1, "it has no equilibrium when bent both ways").noting(True, "the general method")
+
+
+def _both_planes(case: Case) -> Iterator[Result]:
     """5.8.9(3) to (6)."""
     planes = [case, case.once(turned_case)]
     radii = [math.sqrt(gross.Iy / gross.area) for gross in (mechanics.properties(each.section) for each in planes)]
@@ -217,13 +249,20 @@ def _both_planes(case: Case) -> Result:
     )
     result = Result("5.8.9", "second-order-biaxial", (y**a + z**a).named("sum", "", "5.213"), term(1.0))
     result = result.not_required(similar & ((rho <= 0.2) | (rho >= 5)), "the two planes may be checked apart")
-    advice = "5.8.9(5) asks for the general method in both planes at once; give forces from a second-order analysis"
-    result = result.not_checked(~(rho >= 5) & (not similar), advice)
-    if case.demands.T.any():
-        tube = tubes(girder(case).shape).web
-        cracking = 2 * tube.Ak * tube.tef * girder(case).uhpc.fctk_el / tube.share
-        result = result.outside_scope(np.abs(case.demands.T) > 0.4 * cracking, "T is above 40 % of the cracking torque")
-    return result.only(stable)
+    general = stable & ~(rho >= 5) & (not similar) & (case.demands.N < 0)
+    twisted = bool(case.demands.T.any()) and np.abs(case.demands.T) > 0.4 * cracking_torque(case)
+    results = [
+        result.only(stable & ~general),
+        *([_general_method(case, general).only(general)] if general.any() else []),
+    ]
+    for result in results:
+        yield result.outside_scope(twisted, "T is above 40 % of the cracking torque")
+
+
+def cracking_torque(case: Case) -> float:
+    """Of 5.8.9(6), N·mm."""
+    tube = tubes(girder(case).shape).web
+    return 2 * tube.Ak * tube.tef * girder(case).uhpc.fctk_el / tube.share
 
 
 @rule("second-order", "5.8.1-5.8.6", "5.8.7", "5.8.8", "5.8.9", "5.2", under=("uls",))
@@ -239,4 +278,4 @@ def second_order(case: Case) -> Iterator[Result]:
     yield method(case, "second-order").only(rows)
     if section.kind != "wall":
         yield method(case.once(turned_case), "second-order-z").only(rows)
-        yield _both_planes(case).only(rows)
+        yield from (result.only(rows) for result in _both_planes(case))

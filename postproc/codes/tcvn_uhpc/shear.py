@@ -95,13 +95,35 @@ def _concrete_term(case: Case, found: Web, transferred: list[float | Array]) -> 
     )
 
 
-def link_strength(case: Case, legs: int | None = None) -> Term:
-    """Asw·fywd/s, N/mm, of all the legs or of some. Round hoops count for 70 % in shear."""
+def _links(case: Case, legs: int | None = None) -> Term:
+    """Asw·fywd/s, N/mm, of all the legs or of some."""
     links = case.section.stirrups
     if links is None:
         return term(0.0)
     area = given("Asw", links.leg_area * (legs or links.legs), "mm²")
-    strength = area / given("s", links.spacing, "mm") * factors(case).fyd(links.material.fy, "fywd")
+    return area / given("s", links.spacing, "mm") * factors(case).fyd(links.material.fy, "fywd")
+
+
+def _hangers(case: Case) -> tuple[Term, Term]:
+    """6.2.1.1(3): the load from below, and what the links can lift, N/mm."""
+    return given("hung load", case.options.hung_load, "N/mm", errata="P23"), _links(case) * sin(link_angle(case))
+
+
+@rule("hangers", "6.2.1", under=("uls",))
+def hangers(case: Case) -> Iterator[Result]:
+    if case.options.hung_load:
+        result = Result("6.2.1.1(3)", "hangers", *_hangers(case), "kN/m")
+        yield result.noting(not case.section.stirrups, "no stirrups")
+
+
+def link_strength(case: Case, legs: int | None = None) -> Term:
+    """What a hung load leaves of Asw·fywd/s, N/mm. Round hoops count for 70 % in shear."""
+    links, strength = case.section.stirrups, _links(case, legs)
+    if links is None:
+        return strength
+    if case.options.hung_load:
+        load, lifted = _hangers(case)
+        strength = strength * maximum(1 - load / lifted, 0).named("share left by hangers")
     return 0.7 * strength if legs is None and (links.spiral or case.section.parts[0].diameter) else strength
 
 
@@ -135,16 +157,29 @@ def _left_by_torsion(case: Case, found: Web, sigma: Term, theta: Term) -> tuple[
     return where(rows, (found.bw - walls).named("b'w", "mm"), found.bw), maximum(links - 2 * webs * needed, 0)
 
 
+def _web_shear(case: Case) -> Term:
+    """VEd, signed, with the force of a sloping soffit where that makes it worse (6.2.1.1(2)), N."""
+    demands, V = case.demands, given("VEd", case.demands.V, "N")
+    if not demands.soffit_slope.any():
+        return V
+    chord = (
+        given("MEd", demands.M, "N·mm") / case.once(lever_arm) * tan(given("slope", demands.soffit_slope, "degrees"))
+    )
+    inclined = (V + chord).named("VEd with the chord", "N", errata="P24")
+    return where(abs(inclined) > abs(V), inclined, V)
+
+
 def truss(case: Case) -> Truss:
     """(6.201) to (6.217)."""
     section, demands, pour, gammas = case.section, case.demands, girder(case), factors(case)
-    found, V = case.once(web), abs(given("VEd", demands.V, "N"))
+    found, signed = case.once(web), case.once(_web_shear)
+    V = abs(signed)
     transferred = [developed(pour.uhpc, t, demands.to_end, case.options, gammas)[0] for t in section.tendons]
     lift = tendon_shear(section, transferred)
-    relief = np.where(demands.V == 0, -np.abs(lift), np.sign(demands.V) * lift)
+    relief = np.where(V.value == 0, -np.abs(lift), np.sign(signed.value) * lift)
     Vp = given("Vp", relief, "N", errata="P5") if lift.any() else term(0.0)
     theta, alpha = _strut_angle(case, found, abs(V - Vp)), link_angle(case)
-    loaded = (demands.V != 0) | (lift != 0) | (demands.T != 0)
+    loaded = (V.value != 0) | (lift != 0) | (demands.T != 0)
     least, greatest, at_capacity = strains_under(case, demands.M, loaded, pour)
     sigma = fibre_strength(case, found, greatest)
     width, links = _left_by_torsion(case, found, sigma, theta)
@@ -175,7 +210,7 @@ def against_shear(case: Case, clause: str, check: str, resistance: Term) -> Resu
 
 
 def _sheared(case: Case) -> Mask:
-    return (case.demands.V != 0) | (tendon_shear(case.section) != 0)
+    return (case.once(_web_shear).value != 0) | (tendon_shear(case.section) != 0)
 
 
 def shear_resistance(case: Case) -> Term:

@@ -13,7 +13,7 @@ from .cracking import widest_allowed
 from .fibres import by_strain, opening, wall_strength
 from .shape import Tube, tubes
 from .shear import Truss, link_strength, shifted_moment, truss
-from .ultimate import direction, moment_resistance
+from .ultimate import direction, moment_resistance, turned_case
 from .web import lever_arm
 
 
@@ -64,11 +64,19 @@ def _longitudinal(case: Case, found: Truss, T: Term, split: tuple[Tube, ...]) ->
     pulled = term(0.0)
     if (case.demands.N > 0).any():
         pulled = maximum(given("NEd", case.demands.N, "N"), 0) / case.once(tension_resistance)
+    if case.demands.Mz.any():
+        MRdz = given("MRdz", case.once(turned_case).once(moment_resistance).value, "N·mm", "6.1, about z")
+        pulled = pulled + where(case.demands.Mz != 0, abs(given("MEdz", case.demands.Mz, "N·mm")) / MRdz, 0)
     left = maximum(1 - case.once(shifted_moment) / case.once(moment_resistance), 0).named("share left", errata="P11")
     stretched, squeezed = left * half(sign, "tension"), half(-sign, "compression") + M / case.once(lever_arm)
     resistance = (2 * maximum(1 - pulled, 0) * minimum(stretched, squeezed)).named("FRd", "N")
     force = (T * reach * cot(found.theta)).named("FEd", "N", "6.257")
     return Result("6.3.2", "torsion-longitudinal", force, resistance, "kN")
+
+
+def _sideways(case: Case, resistance: Term) -> Term:
+    Vy = abs(given("VEdy", case.demands.Vy, "N"))
+    return where(Vy > 0, Vy / given("VRdy", resistance.value, "N", "the section turned on its side", "P19"), 0)
 
 
 def _walls(case: Case, found: Truss, T: Term, tube: Tube) -> Result:
@@ -90,7 +98,11 @@ def _walls(case: Case, found: Truss, T: Term, tube: Tube) -> Result:
     def carried(sigma: Term) -> Term:
         return (tef * concrete + (tef * sigma + _leg(case, tube)) * cot(found.theta)).named("VRd,i/zi", "N/mm")
 
-    ratio = maximum(found.net / found.VRd + flow / carried(side), flow / carried(face))
+    on_face = flow / carried(face)
+    if case.demands.Vy.any():
+        across = case.once(turned_case).once(truss)
+        on_face = on_face + _sideways(case, across.VRd)
+    ratio = maximum(found.net / found.VRd + flow / carried(side), on_face)
     return Result("6.3.2", "torsion-shear", ratio.named("wall ratio", "", "6.253", ("E14", "P11")), term(1.0))
 
 
@@ -103,6 +115,8 @@ def _struts(case: Case, found: Truss, T: Term, split: tuple[Tube, ...], hollow: 
         for Ak, tef, _ in map(_sizes, split)
     ]
     ratio = T / _weakest(each, split) + where(found.net > 0, found.net / found.Vmax, 0)
+    if case.demands.Vy.any():
+        ratio = ratio + _sideways(case, case.once(turned_case).once(truss).Vmax)
     return Result("6.3.2", "torsion-strut", ratio.named("strut ratio", "", "6.258"), term(1.0))
 
 

@@ -187,7 +187,8 @@ def turned_case(case: Case) -> Case:
     """Mz > 0 stretches +y, which becomes the top, so it hogs."""
     d = case.demands
     demands = replace(d, M=-d.Mz, Mz=-d.M, V=d.Vy, Vy=d.V, M_far=-d.Mz_far, Mz_far=-d.M_far, M_permanent=d.M * np.nan)
+    demands = replace(demands, M_peak=d.M * np.nan, soffit_slope=0 * d.M)
     options = case.options.model_copy(
-        update={"lever_arm": None, "effective_length_factor": case.options.effective_length_factor_z}
+        update={"lever_arm": None, "hung_load": 0.0, "effective_length_factor": case.options.effective_length_factor_z}
     )
     return Case(turned(mechanics.unstrengthened(case.section)), demands, options, case.all_options)
