@@ -1,6 +1,7 @@
 """A record of ground acceleration, from a PEER file or from two columns of time and acceleration."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -25,7 +26,7 @@ _PEER_SIZES = (
     re.compile(rf"NPTS\s*=\s*(\d+)\s*,?\s*DT\s*=\s*({_VALUE})\s*(?:SEC|,|$)", re.IGNORECASE),
     re.compile(rf"^\s*(\d+)\s+({_VALUE})\s+NPTS\s*,\s*DT", re.IGNORECASE),
 )
-_PER_SECOND_SQUARED = re.compile(r"\b(mm|cm|m|in|ft)\s*(?:/|_)\s*s(?:ec)?\s*(?:\^?2|²|\*\*2|/\s*s(?:ec)?)")
+_PER_SECOND_SQUARED = re.compile(r"\b(mm|cm|m|in|ft)\s*(?:/|_)\s*s(?:ec)?\s*(?:\^?2|\*\*2|/\s*s(?:ec)?)")
 _IN_G = re.compile(r"[(\[]\s*g\s*[)\]]|(?:\bof |\bin |_|, )g\b|^g$")
 _NOT_ACCELERATION = re.compile(r"veloc|displac|vận tốc|chuyển vị")
 
@@ -49,7 +50,7 @@ def read_ground_motion(path: Path, unit: Unit | None = None) -> GroundMotion:
     else:
         spaced: Grid = [list(line.split()) for line in lines]
         step, values, heading = _two_columns(path, {**grids, " ": spaced})
-    values = values * _UNITS[_unit(path, heading.lower(), unit)]
+    values = values * _UNITS[_unit(path, unicodedata.normalize("NFKC", heading).lower(), unit)]
     if not _STEPS[0] <= step <= _STEPS[1]:
         raise InputError(f"{path}: a time step of {step:g} s is implausible; give time in seconds, at most 0.1 s apart")
     if len(values) > MOST_POINTS or step * (len(values) - 1) > LONGEST:
@@ -111,7 +112,9 @@ def _two_columns(path: Path, grids: dict[str, Grid]) -> tuple[float, Array, str]
     }
     delimiter = max(filled, key=lambda mark: sum(_is_pair(cells) for _, cells in filled[mark][:200]))
     rows = filled[delimiter]
-    first = next((k for k, (_, cells) in enumerate(rows) if _is_number(cells[0]) and len(cells) > 1), len(rows))
+    first = next((k for k, (_, cells) in enumerate(rows) if _is_pair(cells)), len(rows))
+    while 0 < first < len(rows) and any(map(_is_number, rows[first - 1][1])):  # a damaged row is no heading
+        first -= 1
     data = rows[first:]
     if len(data) < 2:
         raise InputError(f"{path}: is neither a PEER .AT2 file nor two columns of time and acceleration")

@@ -24,6 +24,7 @@ from .elastic import ElasticFrame
 from .job import Job
 
 _CYCLIC_STEP = 0.001  # of the height
+_NOTABLE = 0.1  # of the mass: no such mode is damped more than is asked for
 
 
 def read_motions(bridge: Bridge, folder: Path) -> list[Motion]:
@@ -109,7 +110,8 @@ def _histories(job: Job, mass: Array, modes: Modes, motions: list[Motion]) -> It
     bridge = job.model.bridge
     gauges = [gauge(job.model, support, direction) for support in pier_supports(bridge) for direction in range(2)]
     for index, motion in enumerate(motions):
-        periods, trace = modes.period[modes.dominant][motion.acceleration.any(axis=0)], None
+        shares = modes.shares[:, :2][:, motion.acceleration.any(axis=0)]
+        periods, trace = modes.period[(shares >= np.minimum(shares.max(axis=0), _NOTABLE)).any(axis=1)], None
         for condition in conditions(bridge):
             if trace is None or _is_wrapped(gauges):
                 progress = partial(job.progress, f"Time history {index + 1} {condition}".strip())

@@ -17,8 +17,10 @@ from opsbridge.materials import Concrete, FrpConfined, InputError, Mander, Uhpc
 from opsbridge.materials.law import Array, Limit
 from opsbridge.materials.schema import validate
 from opsbridge.models.section import Part, Section
+from opsbridge.postproc.bridge.earthquake_wraps import is_jacket
 from opsbridge.postproc.codes.tcvn11823_5.tube import hoop_cover
 
+_TOLERANCE = 1e-15  # of the element, in work over EA·L: a strain of about 3e-8
 _CELLS = 12  # each way
 _HOOP_EFFICIENCY = 0.6  # a jacket's strain at rupture, over a coupon's
 _SPALLED = 0.02  # plain concrete follows its falling branch to here, as a sudden drop would stop the element
@@ -115,10 +117,7 @@ class FibreColumn:
     def _jacket(self, concrete: Concrete) -> FrpConfined | None:
         if not (wraps := [layer for layer in self.section.frp if layer.use == "confinement"]):
             return None
-        whole = all(
-            w.scheme == "wrap" and not w.spacing > w.width and math.isclose(w.angle, math.pi / 2) for w in wraps
-        )
-        if not (whole and (sizes := self._sizes(0.0))):
+        if not (is_jacket(wraps) and (sizes := self._sizes(0.0))):
             self.notes.append("the wrap is left out: it must be a whole jacket on a solid circle or rectangle")
             return None
         thickness, radius = sum(wrap.thickness for wrap in wraps), float(np.min([w.corner_radius for w in wraps]))
@@ -169,7 +168,9 @@ class FibreColumn:
         d = math.sqrt((1 / 12 - w / 2) / (1 - 2 * w))
         ops.beamIntegration("UserDefined", tag, 4, *[tag] * 4, 0.0, 0.5 - d, 0.5 + d, 1.0, w, 0.5 - w, 0.5 - w, w)
         ops.geomTransf("PDelta", tag, *up.tolist())
-        ops.element("forceBeamColumn", tag, *nodes, tag, tag, "-iter", 30, 1e-6)
+        # The element's own subdivision can creep towards a kink in a law without end, so the step is cut instead.
+        work = _TOLERANCE * sum(p.material.modulus * p.polygon.area for p in self.section.parts) * self.height
+        ops.element("forceBeamColumn", tag, *nodes, tag, tag, "-iter", 20, work, "-subdivide", 1, 1.0)
 
     @cached_property
     def limits(self) -> list[Limit]:

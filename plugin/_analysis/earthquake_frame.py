@@ -143,6 +143,6 @@ class HingedFrame(Frame):
             for axis, values in enumerate((motion.acceleration @ ground_axes(self.model)[:2, :2]).T, 1):
                 ops.timeSeries("Path", tag := next(self._tags), "-dt", spacing, "-values", *values.tolist(), 0.0)
                 ops.pattern("UniformExcitation", tag, axis, "-accel", tag)
-            step = spacing / math.ceil(spacing / max(periods.min() / 30, periods.max() / 100))
+            step = spacing / math.ceil(spacing / max(periods.min() / 20, periods.max() / 100))
             self._runner.shake(step, math.ceil((motion.time[-1] + 2 * periods.max()) / step), progress)
         return self._runner.trace()

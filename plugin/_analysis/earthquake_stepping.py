@@ -16,7 +16,7 @@ from .earthquake_column import FibreColumn
 # Movements are imposed through a spring this stiff, N/mm. Unlike DisplacementControl, it pushes in any direction.
 JACK = 1e11
 _ALGORITHMS = (("Newton",), ("KrylovNewton",), ("NewtonLineSearch",), ("ModifiedNewton", "-initial"))
-_TOLERANCE = 1e-5  # mm
+_TOLERANCE = 1e-4  # mm
 _MOST_CUTS = 6
 _GRAVITY_STEPS = 5
 _LARGE_DRIFT = 0.15
@@ -95,7 +95,7 @@ class Runner:
             self._note("did not converge" if self._tries > 0 else "used up earthquake.max_steps")
             self._converged = False
             return False
-        self._note("cut the step")
+        self._note("cut the step, which did not converge")
         return all(self._advance(size / 2, keep, cuts + 1) for _ in range(2))
 
     def _watch(self) -> None:
@@ -132,7 +132,7 @@ class Runner:
 
     def push(self, path: Array, to_failure: bool = False) -> None:
         """Through these movements, for a pattern that imposes 1 mm. `to_failure` also ends it at a loss of strength."""
-        self._stage, peak = "imposed movement (mm)", 0.0
+        self._stage, peak = "movement (mm)", 0.0
 
         def keep() -> None:
             nonlocal peak

@@ -103,7 +103,7 @@ def log_table(runs: list[Run]) -> Table:
     rows: list[_Row] = []
     for run in runs:
         texts = Counter(entry.split(": ", 1)[1] for entry in run.log)
-        firsts = {entry.split(": ", 1)[1]: entry.split(": ", 1)[0] for entry in run.log[::-1]}
+        firsts = {entry.split(": ", 1)[1]: entry.split(": ", 1)[0].replace(", at ", ": ") for entry in run.log[::-1]}
         rows += [(_run_name(run), text, str(count), firsts[text]) for text, count in texts.items()]
     return Table("Solver's log for the piers", ("Run", "Entry", "Times", "First"), rows)
 

@@ -16,7 +16,7 @@ from opsbridge.postproc import mechanics
 from opsbridge.postproc.codes.record import Record
 from opsbridge.postproc.codes.tcvn11823_5.strength import laws
 
-from .combinations import combine, with_actions
+from .combinations import combine, sought_by, with_actions
 from .earthquake_results import Peaks, with_30_percent
 from .earthquake_wraps import credit_wrap
 from .envelopes import TARGETS
@@ -42,7 +42,7 @@ def _static_range(results: BridgeResults, stage: int) -> tuple[Array, Array]:
     combination, traffic = extreme_i(results.model.bridge), results.design.forces
     traffic = np.pad(traffic, ((0, 0), (0, 0), (0, len(TARGETS) - traffic.shape[2]), (0, 0)))
     forces = combine(results.history.forces[results.history.step_of(stage)], traffic, combination)
-    forces = with_actions(forces, results.others, combination)[0]
+    forces = with_actions(forces, results.others, combination, sought_by(len(TARGETS)))[0]
     return forces.min(axis=2), forces.max(axis=2)
 
 
@@ -95,6 +95,7 @@ def _corners(low: Array, high: Array, signed: tuple[int, ...]) -> Array:
 
 def extreme_feeds(results: BridgeResults, peaks: Peaks, condition: str) -> Iterator[Feed]:
     model, traffic = results.model, results.design.forces
+    places = [Stations(results, zone, joints) for zone in model.zones for joints in (False, True)]
     for stage in service_stages(results, condition):
         low, high = design_ranges(results, peaks, stage, condition == "after")
         # A girder bends one way alone, so one range holds both directions of shaking.
@@ -107,7 +108,7 @@ def extreme_feeds(results: BridgeResults, peaks: Peaks, condition: str) -> Itera
             sides = product(*([f"least {_NAMES[force]}", f"greatest {_NAMES[force]}"] for force in signed))
             day = f"day {model.sequence.stages[stage].day:g}"
             texts = [f"{day}; {case}; {', '.join(side)}" for case, side in product(cases, sides)]
-            for stations in (Stations(results, zone) for zone in model.zones if (zone.role == "girder") == is_girder):
+            for stations in (stations for stations in places if stations.is_girder == is_girder and len(stations.x)):
                 others = unfactored(stations, stage, passing) | {"arrangement": texts * len(stations.x)}
                 yield feed(stations, stage, condition, extreme_i(model.bridge), forces, **others)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ from opsbridge.materials.errors import InputError
 from opsbridge.models.bridge.bridge import Bridge
 from opsbridge.models.bridge.earthquake_tables import damping_ratio
 from opsbridge.postproc.codes.record import Record
+from opsbridge.postproc.recorded.verdicts import not_checked, withhold
 from opsbridge.postproc.store.bridge import read_group, read_numbered
 from opsbridge.postproc.store.container import open_results
 
@@ -63,8 +64,8 @@ def earthquake_findings(path: Path, results: BridgeResults, options: Options) ->
     else:
         records.append(_open("earthquake", "missing: earthquake.spectrum"))
     if found.modes.captured < ENOUGH_MASS:
-        for record in (record for record in records if record.status == "pass"):
-            record.status, record.utilisation, record.note = "not-checked", math.nan, _too_few(found.modes)
+        for record in records:
+            withhold(record, _too_few(found.modes))
     tables = [exhibits.mode_table(found.modes, found.peaks), exhibits.comparison_table(compared)]
     tables += [exhibits.run_table(runs), exhibits.event_table(runs), exhibits.log_table(runs)]
     charts += [*exhibits.push_charts(runs), *exhibits.history_charts(runs, found.motions)]
@@ -72,10 +73,7 @@ def earthquake_findings(path: Path, results: BridgeResults, options: Options) ->
 
 
 def _open(check: str, why: str) -> Record:
-    nan = math.nan
-    return Record(
-        "bridge", nan, "", "", check, EXTREME_I, "linear", nan, nan, "", nan, "not-checked", why, state="extreme"
-    )
+    return replace(not_checked("bridge", check, why, "linear", EXTREME_I), state="extreme")
 
 
 def _too_few(modes: Modes) -> str:

@@ -2,6 +2,7 @@
 
 import math
 
+from opsbridge.models.section import FrpLayer
 from opsbridge.postproc.codes.record import Record, records
 from opsbridge.postproc.codes.result import Result
 from opsbridge.postproc.codes.tccs15.basis import concrete_strength, force_per_width, in_scope, layers
@@ -10,6 +11,11 @@ from opsbridge.postproc.codes.terms import given
 from .feeding import Feed
 
 _HOOP_CHECKS = {("tcvn11823-5", "10.11.4.1", check) for check in ("confinement", "confinement-spacing")}
+
+
+def is_jacket(wraps: list[FrpLayer]) -> bool:
+    """Whether they are whole sheets, all round the column, with their fibres level."""
+    return all(w.scheme == "wrap" and not w.spacing > w.width and math.isclose(w.angle, math.pi / 2) for w in wraps)
 
 
 def credit_wrap(rows: Feed, checked: list[Record]) -> list[Record]:
@@ -24,13 +30,12 @@ def credit_wrap(rows: Feed, checked: list[Record]) -> list[Record]:
         return []
     part, (first, *others) = section.parts[0], (force_per_width(wrap, 0.004) for wrap in wraps)
     solid = len(section.parts) == 1 and part.diameter and not part.polygon.interiors
-    whole = all(w.scheme == "wrap" and not w.spacing > w.width and math.isclose(w.angle, math.pi / 2) for w in wraps)
     force, D = sum(others, first).named("Nfrp", "N/mm"), given("D", part.diameter, "mm")
     pressure = (given("φfrp", 0.65) * 2 * force / D).named("fl", "MPa", "20")
     needed = (0.12 * concrete_strength(part) / 2).named("fl,hoops", "MPa")
     result = (
         Result("9.3.2.2", "seismic-wrap", needed, pressure, "MPa")
-        .outside_scope(not (solid and whole), "only a whole jacket on a solid circle stands in for hoops")
+        .outside_scope(not (solid and is_jacket(wraps)), "only a whole jacket on a solid circle stands in for hoops")
         .noting(True, "the engineer's choice, by earthquake.wrap_as_hoops; neither standard has this rule")
     )
     found = list(records("tccs15", in_scope(result, section), rows.demands))
