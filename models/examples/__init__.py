@@ -7,13 +7,13 @@ from opsbridge.materials.schema import suggest
 
 
 def _files() -> dict[str, Path]:
-    files = sorted(path for path in Path(__file__).parent.iterdir() if path.suffix in (".toml", ".py"))
+    files = sorted(path for path in Path(__file__).parent.iterdir() if path.suffix in (".toml", ".py", ".csv"))
     return {path.name.removesuffix(".toml"): path for path in files if path.name != "__init__.py"}
 
 
 def example_paths() -> dict[str, Path]:
-    """Input files go by their stem, and scripts by their whole name. A script's checks file is not an example."""
-    return {name: path for name, path in _files().items() if not name.endswith(".checks")}
+    """Input files go by their stem, and scripts by their whole name. What goes with one is not listed."""
+    return {name: path for name, path in _files().items() if not name.endswith((".checks", ".csv"))}
 
 
 def example_path(name: str) -> Path:

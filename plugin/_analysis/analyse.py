@@ -12,7 +12,7 @@ from opsbridge.postproc.bridge.results import BridgeResults
 from opsbridge.postproc.store.bridge import write_group, write_model, write_passing_loads
 from opsbridge.postproc.store.container import create
 
-from .earthquake import analyse_earthquake
+from .earthquake import analyse_earthquake, read_motions
 from .elastic import ElasticFrame
 from .influence import influences
 from .job import Job, Progress
@@ -26,6 +26,7 @@ def analyse(text: str, source: Path, path: Path, progress: Progress = lambda tas
     """`text` is that of the bridge file `source`, and `path` is the results file."""
     bridge = read_bridge(text, str(source))
     model, options = build_model(bridge, str(source)), bridge_options(bridge, str(source))
+    read_motions(bridge, source.parent)  # so that a bad record is refused before the long run
     shell = bridge.deck and bridge.deck.shell
     with create(path, "bridge", opensees().version()) as file:
         write_model(file, text, source.name, model)

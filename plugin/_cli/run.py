@@ -34,7 +34,7 @@ def run(bridge: str, /, *, out: Path, language: Language = "en", strict: Strict 
     if not assessment.complete:
         raise AnalysisError(
             f"{bridge}: a nonlinear run did not converge, so the bridge is not verified. Its log is in the report."
-            " Raise analysis.max_steps, or set analysis.nonlinear = false for the linear route alone."
+            " Raise max_steps under [analysis] or [earthquake], or set analysis.nonlinear = false."
         )
     return code
 

@@ -177,6 +177,3 @@ def _pattern_shares(
         along = adverse_lengths(roadway.ends, np.einsum("ngbec,nlgc->nlbe", surfaces, across))
         shares += pattern.lane_load * np.einsum("nlbe,nlgc->ngbec", along, across)
     return shares
-
-
-_side_by_side = side_by_side

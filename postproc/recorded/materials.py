@@ -63,8 +63,8 @@ def fibre_material(definition: dict[str, Any], stress_unit: float, grade: Grade 
     material = _read(definition, stress_unit, source)
     if grade is None:
         return material
-    depth: dict[str, Any] = {"depth": 1000.0} if isinstance(grade, Uhpc) else {}  # it sets no ultimate limit
-    law = grade.law("uls", **depth)
+    size: dict[str, Any] = {"thickness": 1.0} if isinstance(grade, Uhpc) else {}  # it sets no ultimate limit
+    law = grade.law("uls", **size)
     lacking = [x for x in law.limits if x.ultimate and not material.limit(1 if x.strain > 0 else -1)]
     strengths = _nominal_strengths(grade) if math.isnan(material.strengths[0]) else material.strengths
     return replace(
