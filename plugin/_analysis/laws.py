@@ -4,8 +4,11 @@ from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any, cast
 
+import numpy as np
+from scipy.optimize import brentq
+
 from opsbridge.materials import Concrete, InputError, Uhpc
-from opsbridge.materials.law import Law, Limit
+from opsbridge.materials.law import Law, Limit, Polyline
 from opsbridge.models.bridge.model import Model
 from opsbridge.models.bridge.zones import Zone
 from opsbridge.models.section import FrpLayer, Part, Section
@@ -59,6 +62,20 @@ def _mean_laws(section: Section) -> Laws:
         if isinstance(component, FrpLayer):  # its own mean law would never debond
             frp = component.material
             return frp.law("mean", debonding=frp.debonding_strain(face.fcm, component.plies))
-        return laws(component)
+        return _levelled(laws(component)) if isinstance(component, Part) else laws(component)
 
     return law
+
+
+@lru_cache(maxsize=256)
+def _levelled(law: Law) -> Law:
+    """With a plateau of the same area up to crushing in place of the peak, whose falling side would snap back."""
+    line, grid = law.polyline(), np.linspace(law.ultimate[0], 0, 2001)
+    stresses = line.stress(grid)
+    rising = np.minimum.accumulate(stresses[::-1])[::-1]
+    if stresses[0] <= rising[0]:
+        return law
+    plateau = brentq(lambda level: (np.maximum(rising, level) - stresses).sum(), rising[0], 0)
+    corner = float(line.strain_at(plateau))
+    kept = [point for point in zip(line.strains.tolist(), line.stresses.tolist(), strict=True) if point[0] > corner]
+    return Polyline.through([(corner, plateau), *kept], *law.limits)

@@ -19,7 +19,7 @@ _TOLERANCE = 1e-5  # unbalance, over the whole load
 _RATIO_STEP = 0.06  # the aim for one step's rise in the largest strain, over its limit
 _PAST_YIELD = 1.05  # the furthest past the first yield that the step which finds it may go
 _PAST_PEAK = {"design": 0.98, "mean": 0.8}  # concrete with tension sheds load as it cracks, and recovers
-_FALLEN = 0.998
+_FALLEN = 1 - 3 * _TOLERANCE  # a load that converged this far below its peak has passed it, whatever follows
 _NEAR_BUCKLING = 0.01  # of the load
 _MOST_CUTS = 8
 
@@ -162,6 +162,7 @@ class Stepper:
             size *= float(np.clip(_room(last, step), 0.25, max(most, 0.25)))
             cuts = 0
         if self._end_at_peak(_FALLEN):
+            self._note("no equilibrium further beyond the peak")
             return "limit"
         self._note("did not converge")
         return "stalled"

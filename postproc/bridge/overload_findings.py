@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from itertools import groupby
 
+import numpy as np
+
 from opsbridge.models.bridge.model import Model
 from opsbridge.postproc.assessment import Chart, Table
 
@@ -96,9 +98,9 @@ def _log_table(pushes: list[Push]) -> Table:
 
 def _chart(model: Model, overload: Overload) -> Chart:
     push, marks = overload.push, dict[str, tuple[float, float]]()
-    for limit in (*_events(model, push), *overload.resistances, overload.material):
+    for limit in sorted((*_events(model, push), *overload.resistances, overload.material), key=lambda at: at.step):
         marks.setdefault(
             limit.name or _STALLED, (push.at(limit.step, push.deflection), push.at(limit.step, push.carried))
         )
-    curve = {model.actions.strength_i.name: (push.deflection, push.carried)}
+    curve = {model.actions.strength_i.name: (np.append(0.0, push.deflection), np.append(0.0, push.carried))}
     return Chart(f"Load and deflection: {_run_name(push)}", "Deflection (mm)", "Load factor", curve, marks)
