@@ -34,6 +34,18 @@ class Body:
 
 
 @dataclass(frozen=True)
+class Frame:
+    """The structure at one moment. Arrays run through the cells, or the points, of all its bodies in order."""
+
+    name: str
+    title: str
+    present: NDArray[np.bool_]  # the cells that exist then
+    displacement: Array | None = None
+    fields: dict[str, Array] = field(default_factory=dict)
+    records: list[Record] = field(default_factory=list)  # the worst at each place then
+
+
+@dataclass(frozen=True)
 class Table:
     title: str
     header: tuple[str, ...]
@@ -63,3 +75,6 @@ class Assessment:
     tables: list[Table] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # from writing the outputs, such as a missing graphics library
+    stages: list[Frame] = field(default_factory=list)  # the last is the finished structure
+    collapse: list[Frame] = field(default_factory=list)  # steps of a nonlinear run
+    analysed: bool = True  # a preview is not

@@ -14,17 +14,20 @@ from opsbridge.postproc.codes.registry import standards
 from opsbridge.postproc.store.bridge import read_bridge_results
 
 from .action_findings import action_findings
-from .bodies import bridge_bodies
+from .bodies import bridge_pieces
 from .earthquake_findings import earthquake_findings
 from .exhibits import bridge_charts, bridge_tables
-from .feeding import bridge_options, conditions, linear_records
+from .feeding import bridge_options, conditions, linear_feeds, worst_at_each_place
 from .findings import Findings
+from .frames import StageRecords, collapse_frames, finished_bodies, stage_frames
 from .local import bearing_findings, detail_records
 from .losses import loss_findings
 from .overload_findings import overload_findings
 from .rating import rating_findings
 from .results import BridgeResults
+from .section_charts import section_charts
 from .shell_findings import shell_findings
+from .stacking import stacked
 from .stations import Stations
 
 
@@ -32,10 +35,12 @@ def assess_bridge(path: Path) -> Assessment:
     results, header = read_bridge_results(path)
     bridge = results.model.bridge
     options = bridge_options(bridge, str(path))
-    linear = [record for condition in conditions(bridge) for record in linear_records(results, options, condition)]
-    found = Findings(
-        linear, list(_statements(bridge)), bridge_tables(results), bridge_charts(results), bridge_bodies(results)
-    )
+    by_stage, linear = StageRecords(results), []
+    for condition in conditions(bridge):
+        checked = (record for rows in stacked(linear_feeds(results, condition)) for record in rows.check(options))
+        linear += worst_at_each_place(by_stage.watch(checked))
+    charts = [*bridge_charts(results), *section_charts(results, options, linear)]
+    found = Findings(list(linear), list(_statements(bridge)), bridge_tables(results), charts)
     found += action_findings(results) + rating_findings(results, options)
     found += loss_findings(results) + bearing_findings(results, options) + Findings(detail_records(bridge, str(path)))
     found += overload_findings(results, options)
@@ -43,14 +48,15 @@ def assess_bridge(path: Path) -> Assessment:
         found += shell_findings(path, results, options)
     if bridge.earthquake:
         found += earthquake_findings(path, results, options)
-    records = found.records
+    records, pieces = found.records, bridge_pieces(results.model, found.bodies)
+    stages = stage_frames(results, pieces, by_stage)
     typed = typed_bridge(header["text"], str(path))
     own = options[bridge.girders.section]
     used = [standard for code, standard in standards().items() if any(record.code == code for record in records)]
     return Assessment(
         title=bridge.name,
         records=records,
-        bodies=found.bodies,
+        bodies=finished_bodies(pieces, stages[-1]),
         provenance={
             "Input": header["source"],
             "Input SHA-256": header["sha256"],
@@ -71,15 +77,24 @@ def assess_bridge(path: Path) -> Assessment:
         sections=_drawn_sections(results),
         tables=found.tables,
         charts=found.charts,
+        stages=stages,
+        collapse=collapse_frames(results, pieces),
     )
 
 
 def _statements(bridge: Bridge) -> Iterator[str]:
-    yield "Girders, caps and columns are checked. The deck, diaphragms, anchorages, bearings and foundations are not."
-    yield (
-        "The linear route is an uncracked grillage. Each girder has its own width of deck as a flange, and is held"
-        " against bending sideways."
-    )
+    if bridge.deck and bridge.deck.shell:
+        yield (
+            "Girders, caps, columns and the deck are checked. Diaphragms, anchorages, bearings and foundations are not."
+        )
+    else:
+        yield (
+            "Girders, caps and columns are checked. The deck, diaphragms, anchorages, bearings and foundations are not."
+        )
+        yield (
+            "The linear route is an uncracked grillage. Each girder has its own width of deck as a flange, and is held"
+            " against bending sideways."
+        )
     if not (bridge.analysis.creep and bridge.analysis.shrinkage):
         yield "Creep or shrinkage is switched off, so losses of prestress and long-term effects are understated."
     if bridge.damage or bridge.strengthening:

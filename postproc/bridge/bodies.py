@@ -1,36 +1,52 @@
 """The bridge's true shape, for the maps."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from opsbridge.materials.law import Array
-from opsbridge.models.bridge.assembly import diaphragm_rows
+from opsbridge.models.bridge.assembly import deck_pour, diaphragm_rows, strip_phases
 from opsbridge.models.bridge.grid import Indices, in_space
 from opsbridge.models.bridge.loading import diaphragm_panel
+from opsbridge.models.bridge.model import Model
+from opsbridge.models.bridge.sequence import NEVER
 from opsbridge.models.bridge.structure import UP
 from opsbridge.models.bridge.zones import Zone, flange_edges
 from opsbridge.models.section import FrpLayer, Section
 from opsbridge.postproc.assessment import Body, Role
 from opsbridge.postproc.solids import sweep
 
-from .results import BridgeResults
-
 _FRP_DRAWN = 12.0  # mm thick; its true thickness would not show
-_BEARING = (450.0, 120.0)  # side and height, as drawn
+_BEARING, _PROP = (450.0, 120.0), (300.0, 1500.0)  # side and height, as drawn
+_BANDS = 6  # through a girder's depth, so that its stresses show
 
 
-def bridge_bodies(results: BridgeResults) -> list[Body]:
-    bodies = [
-        body for zone in results.model.zones for run in _runs(results, zone) for body in _members(results, zone, run)
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """A body, and what in the model it stands for."""
+
+    body: Body
+    nodes: Indices  # that each point moves with
+    joins: int | Indices  # the phase in which it, or each cell, starts to act
+    leaves: int = NEVER
+    elements: Indices | None = None  # of each cell of concrete or tendon
+    index: Indices | None = None  # of each such cell's part of the section, or slot of the tendons
+    levers: Array | None = None  # (cell, corner, 3): what multiplies a plane of stress or strain
+
+
+def bridge_pieces(model: Model, shell: Sequence[Body] = ()) -> list[Piece]:
+    """`shell` are the cells of a shell deck, which stand in for the girders' flanges."""
+    members = [
+        piece for zone in model.zones for run in _runs(model, zone) for piece in _members(model, zone, run, not shell)
     ]
-    return [*bodies, *_tendons(results), *_diaphragms(results), *_bearings(results)]
+    return [*members, *_tendons(model), *_diaphragms(model), *_supports(model), *(_on_girders(model, b) for b in shell)]
 
 
-def _runs(results: BridgeResults, zone: Zone) -> list[Indices]:
+def _runs(model: Model, zone: Zone) -> list[Indices]:
     """The zone's elements, in unbroken lengths."""
-    nodes = results.model.structure.beam_nodes[zone.elements]
+    nodes = model.structure.beam_nodes[zone.elements]
     return np.split(zone.elements, np.flatnonzero(nodes[1:, 0] != nodes[:-1, 1]) + 1)
 
 
@@ -39,45 +55,55 @@ def _chain(at_ends: np.ndarray) -> np.ndarray:
     return np.concatenate([at_ends[:, 0], at_ends[-1:, -1]])
 
 
-def _frames(results: BridgeResults, zone: Zone, run: Indices) -> tuple[Array, Array, Array]:
+def _frames(model: Model, zone: Zone, run: Indices) -> tuple[Array, Array, Array]:
     """The origin, y and z of the section at each node of a run."""
-    model, nodes = results.model, _chain(results.model.structure.beam_nodes[run])
+    nodes, section = _chain(model.structure.beam_nodes[run]), zone.section
     _, across, up = model.structure.axes[run[0]]
-    if zone.role == "girder":  # its section lies along the row, so that a skew deck's pieces meet
-        row, girder = np.divmod(nodes, len(model.grid.y))
-        left, right = (
-            in_space(model.bridge.layout, model.grid.x[row], model.grid.y[girder] + y, 0) for y in (-0.5, 0.5)
-        )
-        across = right - left
-    return model.structure.coordinates[nodes] - zone.section.axis[1] * up, across, up
+    origins = model.structure.coordinates[nodes] - section.axis[1] * up
+    if zone.role != "girder":
+        return origins, across, up
+    # Its section lies along the row, so that a skew deck's pieces meet.
+    row, girder = np.divmod(nodes, len(model.grid.y))
+    left, right = (in_space(model.bridge.layout, model.grid.x[row], model.grid.y[girder] + y, 0) for y in (-0.5, 0.5))
+    return origins, right - left, up
 
 
-def _members(results: BridgeResults, zone: Zone, run: Indices) -> Iterator[Body]:
-    model, section = results.model, zone.section
-    beams, frames = [model.structure.beams[element] for element in run], _frames(results, zone, run)
-    moved = results.history.displacement[-1, _chain(model.structure.beam_nodes[run]), :3]
+def _haunch(model: Model, run: Indices, section: Section, heights: Array) -> Array:
+    """How far points (node, point) at these heights rise: an element is prismatic, but is drawn on the true soffit."""
+    soffit = _chain(np.outer(np.tan(model.soffit_slopes[run]) * model.structure.lengths[run], [-0.5, 0.5]))
+    top = section.parts[0].polygon.bounds[3]
+    return soffit[:, None] * np.clip((top - heights) / (top - section.bottom), 0, 1)
 
-    def body(name: str, role: Role, shape: shapely.Polygon, part: int | None) -> Body:
-        points, cells, segment = sweep(shape, *frames)
-        fields = {}
-        if part is not None:
-            planes = results.history.concrete_stress[-1, run[segment], 1, part]
-            below_axis = section.axis[1] - (points[cells].mean(axis=1) - frames[0][segment]) @ frames[2]
-            fields["permanent stress (MPa)"] = planes[:, 0] + planes[:, 1] * below_axis
-        stretch = np.array([beam.x for beam in beams])[segment]
-        return Body(
-            name, role, points, "wedge", cells, stretch, fields, np.repeat(moved, len(points) // len(moved), axis=0)
-        )
+
+def _members(model: Model, zone: Zone, run: Indices, flanges: bool) -> Iterator[Piece]:
+    section, girder, nodes = zone.section, zone.role == "girder", _chain(model.structure.beam_nodes[run])
+    beams, (origins, across, up) = [model.structure.beams[element] for element in run], _frames(model, zone, run)
+
+    def piece(name: str, role: Role, shape: shapely.Polygon, part: int | None, bands: int = 1) -> Piece:
+        points, cells, segment = sweep(shape, origins, across, up, bands)
+        offsets = points.reshape(len(nodes), -1, 3) - origins[:, None]
+        heights = offsets @ up
+        if girder:
+            points[:, 2] += _haunch(model, run, section, heights).ravel()
+        body = Body(name, role, points, "wedge", cells, np.array([beam.x for beam in beams])[segment])
+        moves_with = np.repeat(nodes, heights.shape[1])
+        if part is None:
+            return Piece(body, moves_with, 2 * model.sequence.strengthening)
+        # A girder's bending in plan is its share of the whole deck's, and is not checked.
+        sideways = 0 * heights if girder else offsets @ across
+        levers = np.stack([np.ones_like(heights), section.axis[1] - heights, sideways], axis=-1).reshape(-1, 3)
+        joins = zone.pours[section.parts[part].stage].joins
+        return Piece(body, moves_with, joins, NEVER, run[segment], np.full(len(cells), part), levers[cells])
 
     for index, part in enumerate(section.parts):
-        if part is model.flange(zone):
-            girder, (_, bottom, _, top) = run[0] // model.grid.shape[1], part.polygon.bounds
-            left, right = flange_edges(model.bridge, model.grid)[girder : girder + 2] - model.grid.y[girder]
-            yield body("deck", "deck", shapely.box(left, bottom, right, top), index)
-        else:
-            yield body(beams[0].member, "girder" if zone.role == "girder" else "pier", part.polygon, index)
+        if part is not model.flange(zone):
+            yield piece(beams[0].member, "girder" if girder else "pier", part.polygon, index, _BANDS)
+        elif flanges:
+            line, (_, bottom, _, top) = run[0] // model.grid.shape[1], part.polygon.bounds
+            left, right = flange_edges(model.bridge, model.grid)[line : line + 2] - model.grid.y[line]
+            yield piece("deck", "deck", shapely.box(left, bottom, right, top), index)
     for layer in section.frp:
-        yield from (body(beams[0].member, "frp", shape, None) for shape in _frp_shapes(section, layer))
+        yield from (piece(beams[0].member, "frp", shape, None) for shape in _frp_shapes(section, layer))
 
 
 def _frp_shapes(section: Section, layer: FrpLayer) -> list[shapely.Polygon]:
@@ -94,47 +120,66 @@ def _frp_shapes(section: Section, layer: FrpLayer) -> list[shapely.Polygon]:
     return [piece for piece in shapely.get_parts(skin) if piece.area]
 
 
-def _tendons(results: BridgeResults) -> Iterator[Body]:
-    model, structure = results.model, results.model.structure
+def _tendons(model: Model) -> Iterator[Piece]:
+    structure = model.structure
     for tendon, slots in zip(model.tendons.laid, model.tendons.slots, strict=True):
         at, nodes = tendon.elements, _chain(structure.beam_nodes[tendon.elements])
         axes = np.array([model.zone_of[element].section.axis[1] for element in at])
         offsets = tendon.y[..., None] * structure.axes[at, None, 1] + (tendon.z - axes[:, None])[..., None] * UP
-        yield Body(
+        body = Body(
             structure.beams[at[0]].member,
             "tendon",
             structure.coordinates[nodes] + _chain(offsets),
             "line",
             np.arange(len(at))[:, None] + np.arange(2),
             np.array([structure.beams[element].x for element in at]),
-            {"tendon stress (MPa)": results.history.tendon_stress[-1, at, 1, slots]},
-            results.history.displacement[-1, nodes, :3],
         )
+        yield Piece(body, nodes, 2 * model.sequence.stressing(tendon.line, at), NEVER, at, slots)
 
 
-def _diaphragms(results: BridgeResults) -> Iterator[Body]:
-    model, grid, diaphragms = results.model, results.model.grid, results.model.bridge.diaphragms
+def _diaphragms(model: Model) -> Iterator[Piece]:
+    grid, diaphragms = model.grid, model.bridge.diaphragms
     if diaphragms is None:
         return
+    phases = strip_phases(model.sequence)
     for panel in shapely.get_parts(diaphragm_panel(model)):
         for row in diaphragm_rows(model.bridge, grid):
             for gap, y in enumerate(grid.y[:-1]):
                 x = grid.x[row] + np.array([-0.5, 0.5]) * diaphragms.b
                 flat, cells, _ = sweep(panel, np.stack([x, [y, y], [0, 0]], axis=1), np.array([0.0, 1.0, 0.0]), UP)
-                share = ((flat[:, 1] - y) / (grid.y[gap + 1] - y))[:, None]
-                left, right = results.history.displacement[-1, grid.nodes[row, gap : gap + 2], :3]
+                nodes = grid.nodes[row, gap + (flat[:, 1] > (y + grid.y[gap + 1]) / 2)]
                 points, stretch = in_space(model.bridge.layout, *flat.T), np.tile(x, (len(cells), 1))
-                yield Body(
-                    "diaphragms", "diaphragm", points, "wedge", cells, stretch, {}, left + (right - left) * share
-                )
+                yield Piece(Body("diaphragms", "diaphragm", points, "wedge", cells, stretch), nodes, phases[row, gap])
 
 
-def _bearings(results: BridgeResults) -> Iterator[Body]:
-    structure, (side, height) = results.model.structure, _BEARING
-    for spring in (spring for spring in structure.springs if spring.bearing):
-        seat, carried = structure.coordinates[list(spring.nodes)]
-        top = carried - (1 - spring.pivot) * (carried[2] - seat[2]) * UP
-        origins = top + np.outer([-0.5, 0.5], spring.along) * side
-        points, cells, _ = sweep(shapely.box(-side / 2, -height, side / 2, 0), origins, np.cross(UP, spring.along), UP)
-        moved = np.tile(results.history.displacement[-1, spring.nodes[0], :3], (len(points), 1))
-        yield Body("bearings", "bearing", points, "wedge", cells, np.zeros((len(cells), 2)), {}, moved)
+def _supports(model: Model) -> Iterator[Piece]:
+    """Each appears with the girder that it carries."""
+    structure, props = model.structure, {prop.name for prop in model.bridge.props}
+    for spring in structure.springs:
+        if (temporary := spring.name in props) or spring.bearing not in ("", "monolithic"):
+            seat, carried = structure.coordinates[list(spring.nodes)]
+            top = carried - (1 - spring.pivot) * (carried[2] - seat[2]) * UP
+            (side, height), across = _PROP if temporary else _BEARING, np.cross(UP, spring.along)
+            beside = np.flatnonzero((structure.beam_nodes == spring.nodes[1]).any(axis=1))
+            joins = max(spring.joins, min((structure.beams[beam].joins for beam in beside), default=0))
+            for y in {-spring.spread / 2, spring.spread / 2}:
+                origins = top + np.outer([-0.5, 0.5], spring.along) * side
+                points, cells, _ = sweep(shapely.box(y - side / 2, -height, y + side / 2, 0), origins, across, UP)
+                name = "props" if temporary else "bearings"
+                body = Body(name, "bearing", points, "wedge", cells, np.zeros((len(cells), 2)))
+                yield Piece(body, np.full(len(points), spring.nodes[1]), joins, spring.leaves)
+
+
+def _on_girders(model: Model, body: Body) -> Piece:
+    """Cells of a shell deck. In the stages, which stay with the grillage, each is the flange of its nearest girder."""
+    from scipy.spatial import KDTree
+
+    grid, structure = model.grid, model.structure
+    nodes = KDTree(structure.coordinates[: grid.nodes.size, :2]).query(body.points[:, :2])[1]
+    middles = structure.coordinates[structure.beam_nodes[: grid.elements.size]].mean(axis=1)
+    elements = KDTree(middles[:, :2]).query(body.points[body.cells].mean(axis=1)[:, :2])[1]
+    below = (structure.coordinates[nodes, 2] - body.points[:, 2])[body.cells]
+    levers = np.stack([np.ones_like(below), below, np.zeros_like(below)], axis=-1)
+    joins = model.sequence.pours.joins.reshape(-1, 2)[elements, deck_pour(model.bridge)]
+    parts = np.array([len(model.zone_of[element].section.parts) - 1 for element in elements])
+    return Piece(body, nodes, joins, NEVER, elements, parts, levers)

@@ -1,5 +1,6 @@
 """The cells of all bodies as one mesh, and which records each of them shows."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from opsbridge.materials.law import Array
-from opsbridge.postproc.assessment import Body
+from opsbridge.postproc.assessment import Body, Frame
 from opsbridge.postproc.codes.record import Record
 
 Indices = NDArray[np.int64]
@@ -42,29 +43,39 @@ class Outcome:
 class Cells:
     """Cells are numbered through the bodies in order. Those of one member and one stretch form a zone."""
 
-    def __init__(self, bodies: Sequence[Body], records: Sequence[Record]) -> None:
+    def __init__(self, bodies: Sequence[Body], records: Sequence[Record], present: Mask | None = None) -> None:
         bodies = [body for body in bodies if len(body.cells)]
-        self.bodies, self.records = bodies, records
+        self.bodies = bodies
         self.points = np.concatenate([body.points for body in bodies]).astype(float)
         self.first_point = np.cumsum([0, *(len(body.points) for body in bodies)])
         self.body = np.repeat(np.arange(len(bodies)), [len(body.cells) for body in bodies])
         self.role = np.array([body.role for body in bodies])[self.body]
         self.members = list(dict.fromkeys(body.member for body in bodies))
+        self.present = np.ones(len(self.body), bool) if present is None else present
+        self.frame: Frame | None = None
         number = {member: index for index, member in enumerate(self.members)}
         self.member = np.array([number[body.member] for body in bodies])[self.body]
         stretch = np.sort(np.nan_to_num(np.concatenate([body.stretch for body in bodies]), nan=-1e300), axis=1)
         zones, zone = np.unique(np.column_stack([self.member, stretch]), axis=0, return_inverse=True)
-        self.zone, self._zones = zone.ravel(), len(zones)
-        self._pair_zone, self._pair_record = _pairs(zones, [number.get(r.member, -1) for r in records], records)
+        self.zone, self._zones, self._number = zone.ravel(), zones, number
+        self._show(records)
+
+    def at(self, frame: Frame) -> "Cells":
+        """The same cells at one moment."""
+        _ = self.surface, self.centres, self.accessory  # which are the same at every moment
+        cells = copy.copy(self)
+        cells.frame, cells.present, cells.displacement = frame, frame.present, frame.displacement
+        cells._show(frame.records)
+        return cells
+
+    def _show(self, records: Sequence[Record]) -> None:
+        self.records, members = records, [self._number.get(record.member, -1) for record in records]
+        self._pair_zone, self._pair_record = _pairs(self._zones, members, records)
+        self.shown = np.bincount(self._pair_record, minlength=len(records)) > 0  # those that lie on some cell
         self._utilisation = np.array([*(record.utilisation for record in records), np.nan])
         self._status = np.array([*(CELL_STATUSES.index(record.status) for record in records), NOT_CHECKED])
         self._by_rank = np.array([*sorted(range(len(records)), key=lambda k: (records[k].severity, -k)), -1])
         self._rank = np.argsort(self._by_rank[:-1])
-
-    @cached_property
-    def shown(self) -> Mask:
-        """The records that lie on some cell."""
-        return np.bincount(self._pair_record, minlength=len(self.records)) > 0
 
     @cached_property
     def accessory(self) -> Mask:
@@ -102,6 +113,8 @@ class Cells:
 
     def fields(self) -> dict[str, Array]:
         """Every field of any body, NaN in the others."""
+        if self.frame:
+            return self.frame.fields
         return {
             name: np.concatenate([body.fields.get(name, np.full(len(body.cells), np.nan)) for body in self.bodies])
             for name in dict.fromkeys(name for body in self.bodies for name in body.fields)
@@ -118,7 +131,7 @@ class Cells:
         return Outcome(self._utilisation[decided], found, record, doubt)
 
     def _worst(self, chosen: Mask) -> Indices:
-        pairs, rank = chosen[self._pair_record], np.full(self._zones, -1)
+        pairs, rank = chosen[self._pair_record], np.full(len(self._zones), -1)
         np.maximum.at(rank, self._pair_zone[pairs], self._rank[self._pair_record[pairs]])
         return self._by_rank[rank][self.zone]
 

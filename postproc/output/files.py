@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 from opsbridge.postproc.assessment import Assessment
@@ -17,9 +18,12 @@ from .report import Picture, report_page
 from .tables import write_csv, write_workbook
 
 if TYPE_CHECKING:
-    from .maps import Map
+    from .cells import Cells
+    from .maps import Film, Map
 
 _OURS = b"Software\0opsbridge"  # as a PNG file holds it. Other pictures in `maps` are the user's own
+_OUR_FILM = b"Made by opsbridge"
+_PAUSE = {"stages": 1200, "collapse": 500}  # ms a frame
 
 
 @contextmanager
@@ -40,8 +44,13 @@ def write_text(path: Path, text: str) -> None:
 
 
 def _clear(folder: Path) -> None:
-    for name in ("report.html", "checks.xlsx", "checks.csv", "utilisation.vtu"):
+    for name in ("report.html", "checks.xlsx", "checks.csv", "utilisation.vtu", "stages.pvd"):
         (folder / name).unlink(missing_ok=True)
+    for path in (folder / "stages").glob("stage-[0-9][0-9][0-9].vtu"):
+        path.unlink()
+    for path in (folder / "maps").glob("*.gif"):
+        if path.is_file() and _OUR_FILM in path.read_bytes()[:1000]:
+            path.unlink()
     for path in (folder / "maps").glob("*.png"):
         if path.is_file() and _OURS in path.read_bytes()[:200]:
             path.unlink()
@@ -53,7 +62,32 @@ def _write_map(item: "Map", folder: Path) -> Picture:
     item.image.save(buffer, "PNG", pnginfo=mark, compress_level=3)
     with _whole(folder / f"{item.name}.png") as draft:
         draft.write_bytes(buffer.getvalue())
-    return Picture(item.name, item.layer, buffer.getvalue(), item.image.height > 0.7 * item.image.width)
+    return Picture(item.name, item.layer, buffer.getvalue(), item.image.height / item.image.width)
+
+
+def _write_film(film: "Film", folder: Path) -> None:
+    size = film.frames[0].width, max(frame.height for frame in film.frames)
+    frames = []
+    for frame in film.frames:
+        sheet = Image.new("RGB", size, "white")
+        sheet.paste(frame)
+        frames.append(sheet.quantize(255, Image.Quantize.FASTOCTREE))
+    pauses = [_PAUSE[film.name]] * (len(frames) - 1) + [2500]
+    with _whole(folder / f"{film.name}.gif") as draft:
+        options = {"duration": pauses, "loop": 0, "comment": _OUR_FILM, "optimize": False}
+        frames[0].save(draft, "GIF", save_all=True, append_images=frames[1:], **options)
+
+
+def _write_meshes(assessment: Assessment, cells: "Cells", folder: Path) -> None:
+    from .vtu import collection, mesh
+
+    names = [f"stages/stage-{count:03}.vtu" for count in range(1, len(assessment.stages) + 1)]
+    for name, shown in zip(["utilisation.vtu", *names], [cells, *map(cells.at, assessment.stages)], strict=True):
+        (folder / name).parent.mkdir(exist_ok=True)
+        with _whole(folder / name) as draft:
+            mesh(shown, assessment.complete).write(draft, "vtu")
+    if names:
+        write_text(folder / "stages.pvd", collection(names))
 
 
 def _write_tables(assessment: Assessment, folder: Path, say: Translator) -> None:
@@ -72,15 +106,15 @@ def write_all(assessment: Assessment, folder: Path, say: Translator) -> list[str
         return []
 
     from .maps import NO_OPENGL, Atlas
-    from .vtu import mesh
 
     atlas = Atlas(assessment, say)
-    with atlas.renderer, ThreadPoolExecutor(1) as compressor:
+    with atlas.render(), ThreadPoolExecutor(1) as compressor:
         _write_tables(assessment, folder, say)
-        with _whole(folder / "utilisation.vtu") as draft:
-            mesh(atlas.cells, assessment.complete).write(draft, "vtu")
+        _write_meshes(assessment, atlas.cells, folder)
         (folder / "maps").mkdir(exist_ok=True)
         jobs = [compressor.submit(_write_map, item, folder / "maps") for item in atlas.maps()]
+        for film in atlas.films():
+            _write_film(film, folder / "maps")
         pictures = [job.result() for job in jobs]
         notes = [] if atlas.renderer.worked else [say(NO_OPENGL)]
     write_text(folder / "report.html", report_page(assessment, say, atlas.cells, atlas.layers, pictures, notes))

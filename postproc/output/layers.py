@@ -3,14 +3,14 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from opsbridge.materials.law import Array
-from opsbridge.postproc.codes.record import Record
+from opsbridge.postproc.assessment import Assessment, Frame
 
 from .cells import FAIL, NOT_REQUIRED, PARTIAL, PASS, Cells, Indices, Mask, Outcome
 from .language import Translator
@@ -26,8 +26,12 @@ _FIXED = (GREY, PALE_GREY, TENDON, FRP)
 _GREY, _PALE_GREY, _TENDON, _FRP, OWN = range(5)
 _CATEGORIES = ("#5da5da", "#f2b34c", "#b5e2f7", "#f4ec7a", "#d995bd", "#7d70c4", "#b98a5a", "#ffd9c2", "#cfc6f5")
 _OTHER = "#5f6b85"
-_NEGATIVE, _POSITIVE = ("#e9e0f5", "#bba2dc", "#7f56b5"), ("#fbc98a", "#e07b1f", "#7a3410")
-_RATIOS_TO_A_LIMIT = ("strain / ultimate strain", "stress / strength")  # fields that take the scale of utilisation
+_NEGATIVE, _POSITIVE = ("#efe8f8", "#ae8fd6", "#532b8a"), ("#fbc98a", "#e07b1f", "#7a3410")
+# Fields that take the scale of utilisation.
+_RATIOS_TO_A_LIMIT = ("strain / ultimate strain", "stress / strength", "cracking under permanent loads: σt / fcr")
+# What a member carries, as against the limits on tendons and detailing, which are often alike all along it.
+_RESISTANCES = ("flexure", "shear", "torsion", "compression", "tension", "biaxial", "punching")
+_PARTS = {"girder": "#d9cdb8", "deck": "#efe9dd", "diaphragm": "#b3a58c", "bearing": "#3b3b3b", "pier": "#c2b8ab"}
 _STATES = {
     "strength": "Strength",
     "extreme": "Extreme event",
@@ -40,7 +44,7 @@ _STATES = {
     "fatigue": "Fatigue",
 }
 
-Kind = Literal["utilisation", "clause", "state", "check", "field", "deformed"]
+Kind = Literal["model", "utilisation", "resistance", "clause", "state", "check", "field", "deformed"]
 Pattern = Literal["", "stripes", "hatch"]
 
 
@@ -56,6 +60,8 @@ class Paint:
     @property
     def pattern(self) -> Indices:
         """0 plain, 1 stripes (not everything was checked), 2 hatch (fails)."""
+        if self.outcome is None and self.values is None:
+            return np.zeros_like(self.colour)
         if self.outcome is None:
             return 2 * (np.asarray(self.values) > self.limit)
         return (self.outcome.status == PARTIAL) + 2 * (self.outcome.status == FAIL)
@@ -92,19 +98,22 @@ def slug(text: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", plain).strip("-")[:60]
 
 
-def choose(cells: Cells, wanted: Callable[[Record], bool]) -> Mask:
-    return np.fromiter(map(wanted, cells.records), bool, len(cells.records))
-
-
 def condition_masks(cells: Cells) -> dict[str, Mask]:
     found = np.array([record.condition for record in cells.records], str)
     return {name: np.isin(found, (name, "")) | (not name) for name in conditions(cells.records)}
 
 
-def layers(cells: Cells, complete: bool, say: Translator) -> list[Layer]:
-    """The governing utilisation first. Names are unique."""
+def cells_of(assessment: Assessment) -> Cells:
+    """Those of the finished structure: a prop, for one, is gone by then."""
+    return Cells(assessment.bodies, assessment.records, assessment.stages[-1].present if assessment.stages else None)
+
+
+def layers(cells: Cells, assessment: Assessment, say: Translator, series: Sequence[Frame] = ()) -> list[Layer]:
+    """The governing utilisation first. Names are unique. A field's scale spans every frame of the `series`."""
+    if not assessment.analysed:
+        return [_by_part(cells, say)]
     found: dict[str, Layer] = {}
-    for layer in _layers(cells, complete, say):
+    for layer in _layers(cells, assessment.complete, say, series):
         name, count = layer.name, 1
         while name in found:
             count += 1
@@ -113,7 +122,7 @@ def layers(cells: Cells, complete: bool, say: Translator) -> list[Layer]:
     return list(found.values())
 
 
-def _layers(cells: Cells, complete: bool, say: Translator) -> Iterator[Layer]:
+def _layers(cells: Cells, complete: bool, say: Translator, series: Sequence[Frame]) -> Iterator[Layer]:
     masks = condition_masks(cells)
 
     def utilisation(name: str, kind: Kind, title: str, chosen: Mask) -> Layer:
@@ -128,9 +137,14 @@ def _layers(cells: Cells, complete: bool, say: Translator) -> Iterator[Layer]:
     overall = utilisation("utilisation", "utilisation", say("Governing utilisation"), cells.shown)
     yield overall
     decided = [r for r, shown in zip(cells.records, cells.shown, strict=True) if shown and r.status in DECIDED]
+    if cells.frame:  # it holds only the worst at each place, which cannot be sorted by check
+        decided = []
     if decided:
         yield _by_clause(cells, overall, complete, say)
     states, checks = (np.array([getattr(r, key) for r in cells.records], str) for key in ("state", "check"))
+    if any(record.check in _RESISTANCES for record in decided):
+        title = say("Utilisation in flexure, shear and axial force")
+        yield utilisation("resistance", "resistance", title, np.isin(checks, _RESISTANCES))
     for state in dict.fromkeys(record.state for record in decided if record.state):
         title = f"{say('Utilisation')}: {state_title(state, say)}"
         yield utilisation(f"state-{slug(state)}", "state", title, states == state)
@@ -138,18 +152,29 @@ def _layers(cells: Cells, complete: bool, say: Translator) -> Iterator[Layer]:
         yield utilisation(f"check-{slug(check)}", "check", f"{say('Utilisation')}: {say(check)}", checks == check)
     for name, values in cells.fields().items():
         if name in _RATIOS_TO_A_LIMIT:
-            yield _by_ratio(f"field-{slug(name)}", say(name), values, say)
+            yield _by_ratio(cells, f"field-{slug(name)}", say(name), values, say)
         elif np.isfinite(values).any():
-            yield _by_value(cells, f"field-{slug(name)}", "field", say(name), values, say)
+            span = np.concatenate([values, *(frame.fields[name] for frame in series)])
+            yield _by_value(cells, f"field-{slug(name)}", "field", say(name), values, span, say)
     if cells.displacement is not None and np.nan_to_num(cells.displacement).any():
-        moves = np.nan_to_num(cells.displacement)
-        axis = int(np.abs(moves).max(axis=0).argmax())
+        moves = np.concatenate([cells.displacement, *(f.displacement for f in series if f.displacement is not None)])
+        # A bridge that is built in stages can shorten more than it sags.
+        axis = 2 if "bearing" in cells.role else int(np.abs(np.nan_to_num(moves)).max(axis=0).argmax())
         along = [
             cells.displacement[start + b.cells, axis] for b, start in zip(cells.bodies, cells.first_point, strict=False)
         ]
         title = say("Deformed shape: displacement along {axis} (mm)", axis="xyz"[axis])
         values = np.concatenate([corners.mean(axis=1) for corners in along])
-        yield _by_value(cells, "deformed", "deformed", title, values, say)
+        yield _by_value(cells, "deformed", "deformed", title, values, moves[:, axis], say)
+
+
+def _by_part(cells: Cells, say: Translator) -> Layer:
+    colours = {**_PARTS, "tendon": TENDON, "frp": FRP}
+    palette = (*_FIXED, *_PARTS.values())
+    colour = np.array([palette.index(colours.get(body.role, GREY)) for body in cells.bodies])[cells.body]
+    words = {"frp": "FRP (bands are not strips)", "bearing": "bearing or prop"}
+    keys = [Key(colours[role], say(words.get(role, role))) for role in colours if role in cells.role[cells.present]]
+    return Layer("model", "model", say("The model, not yet analysed"), palette, {"": Paint(colour)}, keys=keys)
 
 
 def _paint(cells: Cells, outcome: Outcome, own: Indices) -> Paint:
@@ -193,17 +218,22 @@ def _by_clause(cells: Cells, overall: Layer, complete: bool, say: Translator) ->
     )
 
 
-def _by_ratio(name: str, title: str, values: Array, say: Translator) -> Layer:
-    paint = Paint(np.where(np.isnan(values), _GREY, OWN + np.searchsorted(BOUNDS[1:], values)), values=values, limit=1)
+def _without_value(cells: Cells) -> Indices:
+    return np.select([cells.role == "tendon", cells.role == "frp"], [_TENDON, _FRP], _PALE_GREY)
+
+
+def _by_ratio(cells: Cells, name: str, title: str, values: Array, say: Translator) -> Layer:
+    colour = np.where(np.isnan(values), _without_value(cells), OWN + np.searchsorted(BOUNDS[1:], values))
+    paint = Paint(np.where(colour == _PALE_GREY, _GREY, colour), values=values, limit=1)
     keys = [Key(FAILING, say("beyond the limit"), "hatch"), Key(GREY, say("no value"))]
     title = say("{ratio} (not a verdict)", ratio=title)
     return Layer(name, "field", title, (*_FIXED, *PASSING, FAILING), {"": paint}, [*map(str, BOUNDS)], keys)
 
 
-def _by_value(cells: Cells, name: str, kind: Kind, title: str, values: Array, say: Translator) -> Layer:
-    """In colours that cannot be taken for a utilisation."""
+def _by_value(cells: Cells, name: str, kind: Kind, title: str, values: Array, span: Array, say: Translator) -> Layer:
+    """In colours that cannot be taken for a utilisation, on a scale that covers `span`."""
     known = np.isfinite(values)
-    low, high = float(values[known].min()), float(values[known].max())
+    low, high = float(span[np.isfinite(span)].min()), float(span[np.isfinite(span)].max())
     step = round_step(max(high - low, 1e-3 * abs(high)) / 10 or 1)
     edges = step * np.arange(math.floor(low / step), max(math.ceil(high / step), math.floor(low / step) + 1) + 1)
     middles = (edges[1:] + edges[:-1]) / 2
@@ -211,9 +241,7 @@ def _by_value(cells: Cells, name: str, kind: Kind, title: str, values: Array, sa
         colours = _ramp(_NEGATIVE, (middles < 0).sum())[::-1] + _ramp(_POSITIVE, (middles > 0).sum())
     else:
         colours = _ramp(_NEGATIVE, len(middles))[::-1] if low < 0 else _ramp(_POSITIVE, len(middles))
-    colour = np.where(known, OWN + np.searchsorted(edges[1:-1], values), _PALE_GREY)
-    colour[~known & (cells.role == "tendon")] = _TENDON
-    colour[~known & (cells.role == "frp")] = _FRP
+    colour = np.where(known, OWN + np.searchsorted(edges[1:-1], values), _without_value(cells))
     keys = [Key(PALE_GREY, say("no value"))] if (colour == _PALE_GREY).any() else []
     ticks = [f"{edge + 0.0:.6g}".replace("-", "−") for edge in edges]
     return Layer(name, kind, title, (*_FIXED, *colours), {"": Paint(colour, values=values)}, ticks, keys)

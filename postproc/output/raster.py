@@ -23,7 +23,7 @@ _GHOST = "#f1f3f6"
 _PATIENCE = 300  # seconds
 _SCRIPT = Path(__file__).with_name("_render.py")
 _LIGHT = np.array([0.0, -0.8, 0.6])
-_THICKNESS = {"tendon": 2 * FINE, "frp": 4 * FINE}
+_THICKNESS = {"tendon": 3 * FINE // 2, "frp": 4 * FINE}
 
 
 class Renderer:
@@ -56,14 +56,15 @@ class Renderer:
                 self._process.wait(_PATIENCE)
             except subprocess.TimeoutExpired:
                 self._process.kill()
-            self._worked = self._process.poll() == 0 and all(map(self._sound, self._views.values()))
+            self._worked = self._process.poll() == 0 and all(map(self._sound, self._views))
         return self._worked
 
-    def _sound(self, view: View) -> bool:
+    def _sound(self, name: str) -> bool:
         """A broken driver can hand back a blank or scrambled picture without any error."""
+        view = self._views[name]
         if not view.solid.any():
             return True
-        largest = np.load(self._folder / f"{view.name}.npy").max()
+        largest = np.load(self._folder / f"{name}.npy", mmap_mode="r").max()
         return bool(largest <= view.solid.sum() and (largest > 0 or view.name != "3d"))
 
     def raster(self, name: str) -> "Raster":
@@ -114,15 +115,17 @@ class Raster:
         shade = np.where(view.thin, 1, np.minimum(0.83 + 0.19 * np.maximum(normals @ _LIGHT, 0), 1))
         if view.axis:
             shade = np.ones_like(shade)  # true colours, to be read against the scale
-        edges = _edges(faces, np.append(-1, cells.body[owner]), np.vstack([np.zeros(3), normals]))
+        # A haunched girder is a body for each element, but has one outline.
+        piece = 16 * cells.member + np.unique(cells.role, return_inverse=True)[1]
+        edges = _edges(faces, np.append(-1, piece[owner]), np.vstack([np.zeros(3), normals]))
         ghost = len(owner) + 1
         if view.ghost.any():
             faces[(faces == 0) & (self._drawn(view.ghost & (normals[:, 2] > 1e-6), role) > 0)] = ghost
         frp = view.thin & (role == "frp")
+        over = self._within_own(frp, faces) if frp.any() else np.zeros(0, np.int32)
         if (view.thin & ~frp).any():
-            over = self._drawn(view.thin & ~frp, role)
-            np.copyto(faces, over, where=over > 0)
-        over = self._drawn(frp, role).ravel() if frp.any() else np.zeros(0, np.int32)
+            lines = self._within_own(view.thin & ~frp, faces)
+            np.copyto(faces.reshape(-1), lines, where=lines > 0)
         covered = np.flatnonzero(over)  # over concrete it is drawn in bands, or a wrap would hide its girder's colour
         bare = np.isin(faces.ravel()[covered], (0, ghost))
         self._frp_pixels = covered[bare | (covered % view.size[0] % (16 * FINE) < 4 * FINE)]
@@ -134,10 +137,23 @@ class Raster:
         self._seen = np.concatenate([[-1], owner, [-1]])[faces[::FINE, ::FINE]].astype(np.int32)
         self.visible = np.bincount(self._seen.ravel() + 1, minlength=len(cells.body) + 1)[1:] > 0
 
+    def _within_own(self, chosen: Mask, faces: Pixels) -> Pixels:
+        """Tendons and FRP show through their own member, but not through another that stands in front of it."""
+        cells, owner = self._cells, self._cells.surface[1]
+        over = self._drawn(chosen, cells.role[owner]).ravel().copy()
+        member, inner = cells.member[owner], np.isin(cells.role[owner], ("tendon", "frp"))
+        hosted = np.append(False, inner & np.isin(member, member[~inner]))
+        member = np.concatenate([[-1], member, [-1]])
+        at = np.flatnonzero(over)
+        seen = member[faces.ravel()[at]]
+        over[at[hosted[over[at]] & (seen >= 0) & (seen != member[over[at]])]] = 0
+        return over
+
     def _drawn(self, chosen: Mask, role: NDArray[np.str_]) -> Pixels:
         picture = Image.new("I", self.view.size)
         draw, corners = ImageDraw.Draw(picture), self._cells.surface[0]
         faces = np.flatnonzero(chosen)
+        faces = faces[np.argsort(self.view.points[corners[faces], 2].mean(axis=1), kind="stable")]
         outlines = self.view.points[corners[faces], :2].reshape(-1, 8).tolist()
         wires = corners[faces, 1] == corners[faces, 2]
         for face, outline, wire in zip(faces.tolist(), outlines, wires, strict=True):

@@ -4,7 +4,7 @@ import base64
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from typing import Any
 
@@ -18,12 +18,14 @@ from opsbridge.postproc.codes.standard import Erratum
 
 from . import plots, summary
 from .cells import Cells
+from .first_page import first_page
 from .language import Translator
-from .layers import Layer, layers
+from .layers import Layer, cells_of, layers
 from .section_drawing import drawing
 from .viewer import viewer_data
 from .working import number, working
 
+_BASE = "tcvn11823-5"  # whose errata the other standards borrow
 _MOST_FACES = 200_000  # beyond which the interactive map would swell the report
 _PICTURE_BYTES = 6_000_000  # likewise. The rest are still in `maps`
 
@@ -33,7 +35,7 @@ class Picture:
     name: str
     layer: Layer
     png: bytes
-    tall: bool
+    aspect: float  # height over width
 
     @property
     def address(self) -> str:
@@ -50,38 +52,47 @@ def report_page(
 ) -> str:
     records = assessment.records
     leaders, split = summary.leaders(records, assessment.complete), summary.conditions(records)
+    gaps = summary.gaps(records)
     failed_before = {id(x.before): x.before for x in leaders if x.before and x.before.status == "fail"}
-    main = {f"check-{word}" for word in plots.MAIN_CHECKS}
-    printed = [picture for picture in pictures if picture.layer.kind != "check" or picture.name in main]
-    fits = np.cumsum([len(picture.png) for picture in printed]) <= _PICTURE_BYTES
+    fits = np.cumsum([len(picture.png) for picture in pictures]) <= _PICTURE_BYTES
     off_map = [] if cells is None else [r.member for r, shown in zip(records, cells.shown, strict=True) if not shown]
     return _page(
         "report.j2",
         assessment,
         say,
         leaders=leaders,
+        numbers={id(leader.record): count for count, leader in enumerate(leaders, 1)},
         worked=[*(leader.record for leader in leaders), *failed_before.values()],
         compared=len(split) > 1,
         counts={name: summary.counts(rows) for name, rows in split.items()},
         verdict_before=summary.verdict(split.get("before", ()), assessment.complete),
-        gaps=summary.gaps(records),
+        gaps=gaps,
+        first=first_page(leaders, gaps, pictures[0].aspect if pictures else 0, say),
         bare=summary.unchecked_members(assessment),
         off_map=list(dict.fromkeys(off_map)),
         by_member=summary.leaders(records, assessment.complete, "member"),
-        pictures=[picture for picture, small in zip(printed, fits, strict=True) if small],
+        pictures=[picture for picture, small in zip(pictures, fits, strict=True) if small],
         notes=notes,
         used=[standards()[code] for code in dict.fromkeys(r.code for r in records) if code in standards()],
         drawings=[drawing(section, say) for section in assessment.sections],
         charts=[plots.chart_plot(chart, say) for chart in assessment.charts],
         envelopes=list(plots.envelopes(records, say)),
         errata=_errata(records),
-        viewer=viewer_data(cells, coloured, say) if cells and len(cells.surface[1]) <= _MOST_FACES else None,
+        viewer=_small_viewer(assessment, cells, coloured, say) if cells else None,
     )
 
 
+def _small_viewer(assessment: Assessment, cells: Cells, coloured: Sequence[Layer], say: Translator) -> Any:
+    faces = len(cells.surface[1])
+    if faces > _MOST_FACES:
+        return None
+    stages = assessment.stages if faces * len(assessment.stages) <= 2 * _MOST_FACES else []
+    return viewer_data(replace(assessment, stages=stages), cells, coloured, say)
+
+
 def viewer_page(assessment: Assessment, say: Translator) -> str:
-    cells = Cells(assessment.bodies, assessment.records)
-    return _page("view.j2", assessment, say, viewer=viewer_data(cells, layers(cells, assessment.complete, say), say))
+    cells = cells_of(assessment)
+    return _page("view.j2", assessment, say, viewer=viewer_data(assessment, cells, layers(cells, assessment, say), say))
 
 
 def _page(template: str, assessment: Assessment, say: Translator, **values: Any) -> str:
@@ -92,7 +103,7 @@ def _page(template: str, assessment: Assessment, say: Translator, **values: Any)
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": _number, "setting": _setting, "cells": _cells, "said": say}
+    environment.filters |= {"number": _number, "setting": _setting, "cells": _cells, "said": say, "identity": id}
     environment.globals |= {
         "say": say,
         "summary": summary,
@@ -156,6 +167,6 @@ def _errata(records: Sequence[Record]) -> list[tuple[str, str, Erratum | None]]:
     for code, names in dict.fromkeys((record.code, record.errata) for record in records):
         for name in names.split():
             holders = {c: e for c, standard in standards().items() for e in standard.errata if e.name == name}
-            home = next(iter(holders)) if code not in holders and len(holders) == 1 else code
+            home = code if code in holders or not holders else _BASE if _BASE in holders else next(iter(holders))
             found[home, name] = holders.get(home)
     return [(*key, found[key]) for key in sorted(found, key=lambda key: (key[0], key[1][0], len(key[1]), key[1]))]

@@ -27,6 +27,7 @@ _VIEWS = {
     "elevation": "Elevation",
     "deck": "3D view with the deck",
     "deformed": "3D view",
+    "building": "3D view",
 }
 
 
@@ -103,7 +104,7 @@ class Sheet:
     def _heading(self, assessment: Assessment, view: View) -> None:
         say, room = self._say, self._width - 2 * _MARGIN
         self._text((_MARGIN, self._y), self._layer.title[:1].upper() + self._layer.title[1:], 32, bold=True, room=room)
-        remarks = [say(_VIEWS[view.name])]
+        frame, remarks = self._cells.frame, [say(_VIEWS[view.name])]
         if view.ghost.any():
             remarks.append(say("deck hidden"))
         if view.name == "elevation" and len(view.names) > 1:
@@ -114,7 +115,10 @@ class Sheet:
             remarks.append(say("displacements × {n}", n=f"{view.magnified:g}"))
         self._text((_MARGIN, self._y + 44), f"{assessment.title[:80]}  ·  {', '.join(remarks)}", 21, _MUTED, room=room)
         self._y += 88
-        if not assessment.complete:
+        if frame:
+            self._text((_MARGIN, self._y - 8), say(frame.title), 24, bold=True, room=room)
+            self._y += 34
+        if assessment.analysed and not assessment.complete:
             self._draw.rectangle((_MARGIN, self._y, self._width - _MARGIN, self._y + 44), "#ffe9c2", _WARNING, 2)
             warning = f"{say('INCOMPLETE')}. {say(INCOMPLETE)}"
             self._text((_MARGIN + 14, self._y + 22), warning, 22, _WARNING, "lm", bold=True, room=room - 28)
@@ -123,7 +127,7 @@ class Sheet:
     def _panel(self, left: int, raster: Raster, condition: str, paint: Paint) -> None:
         view, room = raster.view, self._column - _MARGIN
         if condition:
-            self._text((left, self._y), self._say(CONDITIONS[condition]), 26, bold=True)
+            self._text((left, self._y), self._say(CONDITIONS.get(condition, condition)), 26, bold=True, room=room)
             self._draw.line((left, self._y + 38, left + room, self._y + 38), _RULE, 2)
             self._y += 52
         labels_top = self._y
@@ -190,6 +194,7 @@ class Sheet:
 
     def _legend(self, keys: list[Key]) -> None:
         layer, x, band = self._layer, _MARGIN + 14.0, 64 if len(self._layer.ticks) < 8 else 84
+        band = min(band, (self._width - 100) // max(len(layer.ticks) - 1, 1))
         self._y += 6
         for count, tick in enumerate(layer.ticks):
             last = count == len(layer.ticks) - 1

@@ -23,7 +23,7 @@
   };
   const rgb = (colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
   const mesh = await unpackAll(model, {
-    points: Float32Array, moves: Float32Array, faces: Uint32Array, owner: Uint32Array, member: Uint32Array, role: Uint8Array,
+    points: Float32Array, faces: Uint32Array, owner: Uint32Array, member: Uint32Array, role: Uint8Array,
   });
   const roleOf = (face) => model.roles[mesh.role[mesh.owner[face]]];
   const roles = new Set(Array.from(mesh.role, (role) => model.roles[role]));
@@ -67,7 +67,7 @@
   const CORNERS = [0, 1, 2, 0, 2, 3];
   const hint = byId("picked").textContent;
   const camera = { azimuth: 22, altitude: 33, span: 1, x: 0, y: 0 };
-  let layer, paint, shown = [], groups = [], positions, reach = 1, latest = 0;
+  let scene, layer, paint, shown = [], groups = [], positions, reach = 1, latest = 0;
 
   const colourFaces = (colourOf) => {
     const data = new Uint8Array(shown.length * 24);
@@ -147,23 +147,27 @@
       element("i", entry).style.background = fills[key.pattern] + key.colour;
       entry.append(key.text);
     }
-    if (layer.kind === "deformed") element("span", box, model.magnified);
+    if (layer.kind === "deformed") element("span", box, scene.magnified);
   }
 
   async function update() {
-    const turn = ++latest, chosen = model.layers[byId("layer").selectedIndex];
+    const turn = ++latest, stage = model.scenes[byId("stage").selectedIndex], wanted = byId("layer").value;
+    byId("layer").replaceChildren(...stage.layers.map(({ title, name }) => new Option(title, name, false, name === wanted)));
+    const chosen = stage.layers[byId("layer").selectedIndex];
     const source = chosen.paints[Math.min(byId("condition").selectedIndex, chosen.paints.length - 1)];
     const arrays = await unpackAll(source, {
       colour: Uint8Array, pattern: Uint8Array, record: Uint32Array, doubt: Uint32Array, values: Float32Array,
     });
+    const { present, moves } = await unpackAll(stage, { present: Uint8Array, moves: Float32Array });
     if (turn !== latest) return;
-    [layer, paint] = [chosen, arrays];
+    [scene, layer, paint] = [stage, chosen, arrays];
     byId("picked").textContent = hint;
     byId("condition").hidden = layer.paints.length < 2;
     const ofTendons = paint.values?.some((value, cell) => model.roles[mesh.role[cell]] === "tendon" && !Number.isNaN(value));
     const hidden = { deck: !byId("deck").checked, tendon: !byId("tendons").checked && !(ofTendons && layer.kind === "field"), frp: source.condition === "before" };
     groups = [[], [], [], []];
     for (const face of allFaces) {
+      if (!present[mesh.owner[face]]) continue;
       const wire = mesh.faces[4 * face + 1] === mesh.faces[4 * face + 2];
       const fails = paint.pattern[mesh.owner[face]] === 2; // and so is never hidden
       if (fails || !hidden[roleOf(face)]) groups[wire + 2 * (roleOf(face) === "tendon")].push(face);
@@ -173,7 +177,7 @@
     shown.forEach((face, at) => CORNERS.forEach((corner, k) => {
       const point = 3 * mesh.faces[4 * face + corner];
       for (let axis = 0; axis < 3; axis++) {
-        const value = mesh.points[point + axis] + (layer.kind === "deformed" ? mesh.moves[point + axis] : 0);
+        const value = mesh.points[point + axis] + (layer.kind === "deformed" ? moves[point + axis] : 0);
         positions[18 * at + 3 * k + axis] = value;
         reach = Math.max(reach, Math.abs(value));
       }
@@ -182,6 +186,7 @@
     colourByLayer();
     legend();
     draw();
+    canvas.dataset.shows = `${byId("stage").selectedIndex} ${layer.name}`;
   }
 
   function pick(event) {
@@ -209,7 +214,7 @@
       const value = Number.isNaN(paint.values[cell]) ? "–" : Number(paint.values[cell].toPrecision(4));
       byId("picked").textContent = `${member}\n${layer.title}: ${value}`;
     } else {
-      const texts = [...new Set([paint.record[cell], paint.doubt[cell]])].map((index) => model.records[index]);
+      const texts = [...new Set([paint.record?.[cell], paint.doubt?.[cell]])].map((index) => model.records[index]);
       byId("picked").textContent = texts.filter(Boolean).join("\n\n") || `${member}: ${model.nothing}`;
     }
   }
@@ -246,9 +251,12 @@
       fit();
     };
   }
-  for (const { title } of model.layers) element("option", byId("layer"), title);
-  for (const { title } of model.layers[0].paints) element("option", byId("condition"), title);
-  byId("condition").selectedIndex = model.layers[0].paints.length - 1;
+  const [first] = model.scenes[0].layers;
+  for (const { title } of model.scenes) element("option", byId("stage"), title);
+  for (const { title } of first.paints) element("option", byId("condition"), title);
+  byId("condition").selectedIndex = first.paints.length - 1;
+  byId("stage").hidden = model.scenes.length < 2;
+  byId("tendons").checked = first.kind === "model";
   byId("deck").checked = !roles.has("girder");
   byId("deck").parentNode.hidden = !roles.has("deck");
   byId("tendons").parentNode.hidden = !roles.has("tendon");

@@ -1,20 +1,24 @@
 """Where each face of the structure lies in the plan, the elevation and the 3D views."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from opsbridge.materials.law import Array
+from opsbridge.postproc.assessment import Frame
 
 from .cells import Cells, Indices, Mask
 
 FINE = 2  # views are drawn this many times too large, then averaged down, which smooths their edges
-_TALLEST = 0.55  # of the width
+_TALLEST = 0.53  # of the width
 _MARGIN = 4 * FINE
 _MOST_LINES = 16
 _SLENDEREST = 70  # length over girder depth, beyond which a girder would be too thin to read
 _AZIMUTH, _ALTITUDE = math.radians(22), math.radians(33)
+_LOW = math.radians(17)  # from which girders show under their deck
 
 
 @dataclass(frozen=True)
@@ -83,80 +87,108 @@ def camera(azimuth: float, altitude: float) -> Array:
     return np.array([right, np.cross(right, eye), eye])
 
 
-def magnification(cells: Cells) -> float:
+def magnification(cells: Cells, series: Sequence[Frame] = ()) -> float:
     """A round factor that makes the largest displacement about a twentieth of the structure."""
-    largest = 0.0 if cells.displacement is None else float(np.abs(np.nan_to_num(cells.displacement)).max())
+    moves = [m for m in [frame.displacement for frame in series] or [cells.displacement] if m is not None]
+    largest = max((float(np.abs(np.nan_to_num(move)).max()) for move in moves), default=0.0)
     return float(f"{np.ptp(cells.points, axis=0).max() / 20 / largest:.1g}") if largest else 0.0
 
 
-def views(cells: Cells, width: int) -> dict[str, View]:
-    """ "3d", "plan" and "elevation", without the deck if girders lie under it; then "deck", and "deformed"."""
-    corners, owner = cells.surface
-    lines, role = _girder_lines(cells), cells.role[owner]
-    point_body = np.repeat(np.arange(len(cells.bodies)), np.diff(cells.first_point))
-    recessed = np.array([body.role == "diaphragm" for body in cells.bodies])[point_body]
-    wire = corners[:, 1] == corners[:, 2]
-    frp = role == "frp"
-    inner = frp | (role == "tendon")
-    deck = (role == "deck") & (role == "girder").any()
-    body, none = ~wire & ~inner & ~deck, np.zeros(len(owner), bool)
-    shortened = math.ceil(np.ptp(cells.points[:, 0]) / (_SLENDEREST * lines.depth)) if lines and lines.depth else 1
-    squeeze = np.array([1 / shortened, 1, 1])
-    line = lines.of_body[cells.body[owner]] if lines else np.zeros(len(owner), int)
+class Viewpoints:
+    """Makes the views of one structure. The deck is left out if girders lie under it, except in "deck"."""
 
-    def view(name: str, axes: Array, solid: Mask, thin: Mask, ghost: Mask, moves: Array | None = None) -> View:
-        points = (cells.points if moves is None else cells.points + moves) * squeeze @ axes.T
+    def __init__(self, cells: Cells) -> None:
+        self._cells, self._lines = cells, _girder_lines(cells)
+        self._corners, self._owner = cells.surface
+        self._role = cells.role[self._owner]
+        self._point_body = np.repeat(np.arange(len(cells.bodies)), np.diff(cells.first_point))
+        self._wire = self._corners[:, 1] == self._corners[:, 2]
+        self._inner = np.isin(self._role, ("frp", "tendon"))
+        self._deck = (self._role == "deck") & (self._role == "girder").any()
+        self._none = np.zeros(len(self._owner), bool)
+        depth = self._lines.depth if self._lines else 0
+        self._shortened = math.ceil(np.ptp(cells.points[:, 0]) / (_SLENDEREST * depth)) if depth else 1
+
+    @property
+    def has_lines(self) -> bool:
+        return self._lines is not None
+
+    @property
+    def names(self) -> list[str]:
+        moved = magnification(self._cells) > 0
+        return ["3d", "plan", "elevation", *["deck"] * bool(self._deck.any()), *["deformed"] * moved]
+
+    @cached_property
+    def _pitch(self) -> float:
+        """Between the girders in an elevation, where they stand one above the other so that none hides another."""
+        beside = np.isin(self._role, ("girder", "bearing", "tendon", "frp")) & self._cells.present[self._owner]
+        return 1.3 * float(np.ptp(self._cells.points[self._corners[beside], 2]))
+
+    def view(self, name: str, width: int, frame: Frame | None = None, series: Sequence[Frame] = ()) -> View:
+        """Of the finished structure, or of one frame. Every frame of a `series` gets the same camera and scale.
+
+        "building" is the deformed shape from low down, with the deck.
+        """
+        cells, lines, wire, inner, deck, none = (
+            self._cells,
+            self._lines,
+            self._wire,
+            self._inner,
+            self._deck,
+            self._none,
+        )
+        body, axes, factor = ~wire & ~inner & ~deck, camera(_AZIMUTH, _ALTITUDE), 0.0
+        moves, others = np.zeros_like(cells.points), list[Array]()
+        solid, thin, ghost = body, wire & ~deck | inner, deck
+        if name == "plan":
+            axes, thin = camera(0, math.pi / 2), wire & ~inner | (self._role == "frp")
+        elif name == "elevation" and lines:
+            drawn = np.isin(self._role, ("girder", "bearing", "tendon", "frp", "pier"))
+            axes, solid, thin, ghost = camera(0, 0), drawn & body, drawn & ~body, none
+            moves[:, 2] = lines.of_body[self._point_body] * self._pitch
+        elif name == "elevation":
+            axes, solid, thin, ghost = camera(0, 0), ~wire & ~inner, wire | inner, none
+        elif name == "deck":
+            solid, thin, ghost = ~wire & ~inner, wire & ~inner, none
+        elif name in ("deformed", "building"):
+            displacement = frame.displacement if frame else cells.displacement
+            displacement = moves if displacement is None else displacement
+            factor = magnification(cells, series)
+            moves = factor * np.nan_to_num(displacement)
+            others = [factor * f.displacement for f in series if f.displacement is not None]
+            moving = ~np.isnan(displacement[self._corners[:, 0], 0]) & ~inner
+            if name == "building":
+                axes = camera(_AZIMUTH, _LOW)
+            else:
+                moving &= ~deck | ~(moving & ~deck).any()
+            solid, thin, ghost = moving & ~wire, moving & wire, none
+        ever = np.any([cells.present, *(f.present for f in series)], axis=0)[self._owner]
+        present, framed = (frame or cells).present[self._owner], (solid | thin | ghost) & ever
+        squeeze = np.array([1 / self._shortened, 1, 1])
+        points, *around = ((cells.points + move) * squeeze @ axes.T for move in (moves, *others))
+        recessed = np.array([item.role == "diaphragm" for item in cells.bodies])[self._point_body]
         points[recessed, 2] -= 10  # mm, so that a face shared with a girder shows the girder
         centres = cells.centres * squeeze @ axes.T
         if lines and name == "elevation":
-            centres[:, 1] -= lines.of_body[cells.body] * pitch
-        drawn = solid | thin | ghost
-        used = points[corners[drawn] if drawn.any() else corners].reshape(-1, 3)
+            centres[:, 1] -= lines.of_body[cells.body] * self._pitch
+        corners = np.unique(self._corners[framed] if framed.any() else self._corners)
+        used = np.concatenate([each[corners] for each in around or [points]])
         low, extent = used.min(axis=0), np.maximum(np.ptp(used, axis=0), 1.0)
         across = FINE * width
         tallest = across * _TALLEST * (2 if name == "elevation" and lines else 1)
         scale = min((across - 2 * _MARGIN) / extent[0], tallest / extent[1])
         origin = np.array([(across - scale * extent[0]) / 2, _MARGIN, 0]) - scale * low
         size = across, FINE * math.ceil((scale * extent[1] + 2 * _MARGIN) / FINE)
-        centres = origin + scale * centres
-        flat = name in ("plan", "elevation")
-        names = {}
-        for index, title in enumerate(lines.names if lines and flat else ()):
+        centres, flat, shortened = origin + scale * centres, name in ("plan", "elevation"), self._shortened
+        names = self._line_names(centres, across) if flat else {}
+        axis = (-origin[0] / scale * shortened, (across - origin[0]) / scale * shortened) if flat else None
+        solid, thin, ghost = solid & present, thin & present, ghost & present
+        return View(name, size, origin + scale * points, solid, thin, ghost, centres, shortened, factor, axis, names)
+
+    def _line_names(self, centres: Array, across: int) -> dict[str, float]:
+        cells, lines, names = self._cells, self._lines, {}
+        for index, title in enumerate(lines.names if lines else ()):
             own = centres[(cells.role == "girder") & (lines is not None and lines.of_body[cells.body] == index)]
             start = own[own[:, 0] <= own[:, 0].min() + 0.02 * across, 1]
             names[title] = float(start.min() + start.max()) / 2
-        axis = (-origin[0] / scale * shortened, (across - origin[0]) / scale * shortened) if flat else None
-        factor = magnification(cells) if name == "deformed" else 0.0
-        return View(name, size, origin + scale * points, solid, thin, ghost, centres, shortened, factor, axis, names)
-
-    oblique = camera(_AZIMUTH, _ALTITUDE)
-    # Only the nearest girder shows its tendons, or they would be drawn across the girders in front of them.
-    seen = (wire & ~inner & ~deck) | (inner & (line == 0))
-    found = [
-        view("3d", oblique, body, seen, deck),
-        view("plan", camera(0, math.pi / 2), body, wire & ~inner | frp, deck),
-    ]
-    if lines:  # one above the other, in the order of the plan, so that none hides another
-        beside = np.isin(role, ("girder", "bearing", "tendon", "frp"))
-        pitch = 1.3 * float(np.ptp(cells.points[corners[beside], 2]))
-        lifts = np.outer(lines.of_body[point_body] * pitch, [0, 0, 1])
-        found.append(
-            view(
-                "elevation",
-                camera(0, 0),
-                (beside | (role == "pier")) & body,
-                (beside | (role == "pier")) & ~body,
-                none,
-                lifts,
-            )
-        )
-    else:
-        found.append(view("elevation", camera(0, 0), ~wire & ~inner, wire | inner, none))
-    if deck.any():
-        found.append(view("deck", oblique, ~wire & ~inner, wire & ~inner, none))
-    if cells.displacement is not None and (factor := magnification(cells)):
-        moving = ~np.isnan(cells.displacement[corners[:, 0], 0]) & ~inner
-        moving &= ~deck | ~(moving & ~deck).any()
-        moves = factor * np.nan_to_num(cells.displacement)
-        found.append(view("deformed", oblique, moving & ~wire, moving & wire, none, moves))
-    return {item.name: item for item in found}
+        return names

@@ -146,11 +146,14 @@ def test_cells_given_inside_out_are_turned():
     assert to_pyvista(assessment([], bodies)).compute_cell_sizes()["Volume"] == pytest.approx([1 / 6, 1 / 2, 1 / 2])
 
 
-def test_the_maps_are_all_there(written):
-    names = {path.stem for path in (written[0] / "maps").iterdir()} - {"utilisation-deck"}
+def test_the_usual_maps_are_there(written):
+    names = {path.stem for path in (written[0] / "maps").iterdir()} - {
+        "utilisation-deck",
+        "overview",
+    }  # which need OpenGL
     assert names == {
-        *("utilisation", "utilisation-plan", "utilisation-elevation", "clause", "state-strength", "state-service-i"),
-        *("check-flexure", "check-deflection", "field-moment-knm", "deformed"),
+        *("utilisation", "utilisation-plan", "utilisation-elevation", "clause", "resistance"),
+        *("check-flexure", "field-moment-knm", "deformed"),
     }
 
 
