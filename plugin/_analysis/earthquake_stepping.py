@@ -20,7 +20,7 @@ _TOLERANCE = 1e-4  # mm
 _MOST_CUTS = 6
 _GRAVITY_STEPS = 5
 _LARGE_DRIFT = 0.15
-_RESIDUAL_STRENGTH = 0.8
+_STRENGTH_LOSS = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,15 +132,16 @@ class Runner:
 
     def push(self, path: Array, to_failure: bool = False) -> None:
         """Through these movements, for a pattern that imposes 1 mm. `to_failure` also ends it at a loss of strength."""
-        self._stage, peak = "movement (mm)", 0.0
+        self._stage, sense = "movement (mm)", np.sign(path[-1])
+        peak = sense * self._origin[1, 0]  # strength counts the permanent shear too
 
         def keep() -> None:
             nonlocal peak
             self._keep()
-            before, now = (float(step[1][1, 0] * np.sign(path[-1])) for step in self._steps[-2:])
+            before, now = (sense * (step[1] + self._origin)[1, 0] for step in self._steps[-2:])
             peak = max(peak, now)
-            if to_failure and now < (least := _RESIDUAL_STRENGTH * peak):
-                step = len(self._steps) - 2 + ((before - least) / (before - now) if peak else 0.0)
+            if to_failure and now < (least := peak - _STRENGTH_LOSS * abs(peak)):
+                step = len(self._steps) - 2 + (before - least) / (before - now)
                 if not self._limit or step < max(self._events.values()):
                     self._end(STRENGTH_LOSS, step)
 

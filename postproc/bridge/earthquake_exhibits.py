@@ -152,7 +152,7 @@ def push_charts(runs: list[Run]) -> Iterator[Chart]:
         marks = {
             name: _point(first, first.event_step[k]) for name, k in _first_events(first).items() if "yield" in name
         }
-        loops = {ahead.condition: np.hstack([_loop(back)[:, ::-1], _loop(ahead)]) for ahead, back in pairs}
+        loops = {ahead.condition: np.hstack([_loop(back)[:, ::-1], _loop(ahead)]) for ahead, back in pairs[::-1]}
         yield _force_chart(f"Pushover: {name}", loops, marks | _limit_marks([ahead for ahead, _ in pairs]))
     cyclic = [run for run in runs if run.kind == "cyclic"]
     for name in dict.fromkeys(map(gauge_name, cyclic)):

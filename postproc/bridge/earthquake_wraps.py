@@ -34,7 +34,7 @@ def credit_wrap(rows: Feed, checked: list[Record]) -> list[Record]:
     pressure = (given("φfrp", 0.65) * 2 * force / D).named("fl", "MPa", "20")
     needed = (0.12 * concrete_strength(part) / 2).named("fl,hoops", "MPa")
     result = (
-        Result("9.3.2.2", "seismic-wrap", needed, pressure, "MPa")
+        Result("9.3.2", "confinement", needed, pressure, "MPa")
         .outside_scope(not (solid and is_jacket(wraps)), "only a whole jacket on a solid circle stands in for hoops")
         .noting(True, "the engineer's choice, by earthquake.wrap_as_hoops; neither standard has this rule")
     )
@@ -42,5 +42,5 @@ def credit_wrap(rows: Feed, checked: list[Record]) -> list[Record]:
     for record in found:
         record.condition = rows.condition
     for record in (record for record in failed if found[record.row].status == "pass"):
-        record.status, record.utilisation, record.note = "not-required", math.nan, "superseded by tccs15 9.3.2.2"
+        record.status, record.utilisation, record.note = "not-required", math.nan, "superseded by tccs15 9.3.2"
     return found

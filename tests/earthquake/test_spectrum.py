@@ -180,7 +180,7 @@ def test_a_jacket_stands_in_for_hoops_only_if_it_is_allowed_and_strong_enough(tm
         records = findings(changed(tables, strengthening=wrap, earthquake__wrap_as_hoops=allowed), tmp_path).records
         seismic = [r for r in records if r.clause == "10.11.4.1" and r.check.startswith("confinement")]
         assert {(r.condition, r.status) for r in seismic} == {("before", "fail"), ("after", hoops)}
-        own = [record for record in records if record.check == "seismic-wrap"]
+        own = [record for record in records if (record.clause, record.check) == ("9.3.2", "confinement")]
         assert {record.status for record in own} == jacket
         assert all((r.demand, r.resistance) == approx((2.4, 0.39827 * plies), rel=1e-4) for r in own)
 
