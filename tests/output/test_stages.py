@@ -96,7 +96,7 @@ def test_the_animations_go_through_the_stages_and_to_the_limit(bridge, out):
     sags = [-frame.displacement[:, 2].min() for frame in bridge.collapse]
     assert sags == sorted(sags)
     assert np.nanmax(bridge.collapse[-1].fields["strain / ultimate strain"]) == pytest.approx(1, abs=0.03)
-    assert bridge.collapse[-1].title.endswith("concrete crushing")
+    assert bridge.collapse[-1].title.endswith("bar rupture")  # the wide deck is far from crushing
 
 
 def test_the_governing_section_has_its_diagrams(bridge):
