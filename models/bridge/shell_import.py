@@ -16,7 +16,7 @@ from opsbridge.materials.schema import input_error
 from .assembly import diaphragm_rows
 from .grid import SAME_PLACE, Indices, girder_name
 from .model import Model
-from .shell_mesh import MOST_CELLS, DeckMesh, regular_mesh
+from .shell_mesh import CRITICAL, MOST_CELLS, DeckMesh, regular_mesh
 from .shell_tables import KEY, largest_cell
 
 _SNAP = 2.0  # mm: a node this near a girder or an edge is meant to be on it
@@ -35,7 +35,7 @@ def deck_mesh(model: Model, source: Path) -> DeckMesh:
         size = deck.shell.element_size or min(max(1.5 * deck.thickness, 200.0), spacing / 5)
         # Counted first, as a mistyped size could fill the memory.
         least = np.ptp(model.grid.x) * deck.width / size**2
-        mesh = regular_mesh(model, size, size) if least <= MOST_CELLS else None
+        mesh = regular_mesh(model, size, size, _beside_diaphragms(model, size)) if least <= MOST_CELLS else None
         if mesh is None or len(mesh.cells) > MOST_CELLS:
             cure = f"raise it, up to {largest_cell(model.bridge):.0f}, or check the deck on a shorter bridge"
             raise input_error(str(source), [((*KEY, "element_size"), f"gives over {MOST_CELLS} cells; {cure}")])
@@ -49,6 +49,17 @@ def deck_mesh(model: Model, source: Path) -> DeckMesh:
     except _Unsuitable as error:
         raise input_error(str(source), [((*KEY, "mesh"), f"{path} {error}")]) from None
     return mesh
+
+
+def _beside_diaphragms(model: Model, size: float) -> list[float]:
+    """Rows that put a cell's centre on the critical section for shear, which changes quickly there."""
+    bridge = model.bridge
+    if not (bridge.deck and bridge.diaphragms):
+        return []
+    critical = (bridge.diaphragms.b / 2 + CRITICAL * bridge.deck.thickness) / math.cos(bridge.layout.skew)
+    half = min(size, critical) / 2
+    offsets = np.outer((-1, 1), (critical - half, critical + half)).ravel()
+    return [float(row + offset) for row in model.grid.x[diaphragm_rows(bridge, model.grid)] for offset in offsets]
 
 
 def _read(path: Path) -> tuple[Array, Indices]:

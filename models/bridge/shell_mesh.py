@@ -1,6 +1,7 @@
 """The deck's mesh of quadrilaterals in plan, and how a load on the deck reaches its nodes."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -16,6 +17,7 @@ from .model import Model
 from .shell_tables import seat_width
 
 ON_LINE = 1e-3  # mm
+CRITICAL = 0.72  # of the thickness, from a support's face to the critical section for shear: the least that dv can be
 MOST_CELLS = 8000  # memory grows with its square, and is about 2 GB here
 _CORNERS = np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
 
@@ -129,7 +131,7 @@ def _divided(fixed: Array, size: float) -> Array:
     return np.concatenate([fixed[:1], *parts])
 
 
-def regular_mesh(model: Model, along: float, across: float) -> DeckMesh:
+def regular_mesh(model: Model, along: float, across: float, more_rows: Iterable[float] = ()) -> DeckMesh:
     """Cells no longer than these, with nodes on every row and girder, and a centre midway between girders."""
     deck, girders = model.bridge.deck, model.grid.y
     assert deck
@@ -137,7 +139,11 @@ def regular_mesh(model: Model, along: float, across: float) -> DeckMesh:
     overhang = _divided(np.array([girders[-1], deck.width / 2]), across)[1:]
     inner = np.interp(np.arange(between * (len(girders) - 1) + 1) / between, np.arange(len(girders)), girders)
     ys = np.concatenate([-overhang[::-1], inner, overhang])
-    x, y = np.meshgrid(_divided(model.grid.x, along), ys, indexing="ij")
+    rows = model.grid.x
+    for row in more_rows:
+        if rows[0] < row < rows[-1] and np.abs(rows - row).min() > along / 5:
+            rows = np.sort(np.append(rows, row))
+    x, y = np.meshgrid(_divided(rows, along), ys, indexing="ij")
     node = np.arange(x.size).reshape(x.shape)
     cells = np.stack([node[:-1, :-1], node[1:, :-1], node[1:, 1:], node[:-1, 1:]], axis=-1).reshape(-1, 4)
     return DeckMesh(x.ravel(), y.ravel(), cells, model.bridge.layout.skew)

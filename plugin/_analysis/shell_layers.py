@@ -12,9 +12,11 @@ from opsbridge.models.bridge.grid import Indices
 from opsbridge.models.bridge.model import E_OVER_G, Model
 from opsbridge.models.bridge.shell_structure import ShellModel
 from opsbridge.models.bridge.zones import flange_edges
-from opsbridge.postproc.bridge.shell_checks import strip_section, weakest_flange
+from opsbridge.models.section import Bar, Part, Section
+from opsbridge.postproc.bridge.shell_checks import strip_section
 from opsbridge.postproc.bridge.shell_design import bar_skew
-from opsbridge.postproc.mechanics import Laws
+from opsbridge.postproc.codes.registry import girder_standard, read_options
+from opsbridge.postproc.mechanics import material_laws
 
 from .fibre_frame import FibreFrame, FibreState, Leg
 from .fibres import Watched
@@ -40,19 +42,26 @@ class Layers:
     bars: tuple[Smeared, ...]  # from the bottom up
 
     @classmethod
-    def of(cls, model: Model, by_zone: list[Laws]) -> "Layers":
-        def named(law: Law) -> Law:
-            return replace(law.polyline(), limits=tuple(replace(x, name=DECK + x.name) for x in law.limits))
+    def of(cls, model: Model) -> "Layers":
+        """On the laws of the deck's own standard: that of concrete girders would give a UHPC deck no tension."""
+        strips, options = (
+            [strip_section(model, direction) for direction in range(2)],
+            read_options("", model.bridge.codes),
+        )
 
-        strips, (zone, flange) = [strip_section(model, direction) for direction in range(2)], weakest_flange(model)
-        laws = by_zone[zone]
-        t, width = strips[0].depth, strips[0].parts[0].polygon.area / strips[0].depth
+        def law(strip: Section, component: Part | Bar) -> Law:
+            standard, mean = girder_standard(strip), model.bridge.analysis.laws == "mean"
+            laws = material_laws(strip, "mean") if mean else standard.nonlinear_laws(strip, options[standard.code])
+            line = laws(component).polyline()
+            return replace(line, limits=tuple(replace(limit, name=DECK + limit.name) for limit in line.limits))
+
+        t, part = strips[0].depth, strips[1].parts[0]
         bars = [
-            Smeared(named(laws(bar)), bar.area / width, bar.z - t / 2, angle)
+            Smeared(law(strip, bar), bar.area * t / part.polygon.area, bar.z - t / 2, angle)
             for strip, angle in zip(strips, (0.0, math.pi / 2 - bar_skew(model)), strict=True)
             for bar in strip.bars
         ]
-        return cls(t, named(laws(flange)), flange.material.modulus, tuple(sorted(bars, key=lambda layer: layer.z)))
+        return cls(t, law(strips[1], part), part.material.modulus, tuple(sorted(bars, key=lambda layer: layer.z)))
 
     def define(self, ops: Any, tag: int, concrete: int, steels: list[int]) -> None:
         """As section `tag`, from the uniaxial materials of its laws."""

@@ -95,7 +95,7 @@ def push_layered(
         )
     ]
     tendons = tuple(sliding_tendons(grillage, laws, history, last, strains))
-    layers, under = Layers.of(grillage, laws), elements_under(model)
+    layers, under = Layers.of(grillage), elements_under(model)
     leg = LayeredLeg("permanent", 2 * last, fibres, start.load, True, tendons, layers=layers, under=under)
     stepper = Stepper(path := Path(model), leg, start, LayeredFrame)
     outcome, design_step = stepper.run(1.0), -1

@@ -15,7 +15,7 @@ from opsbridge.materials.law import Array
 from opsbridge.models.bridge.actions import Combination, TrafficLoad
 from opsbridge.models.bridge.grid import Indices, girder_name
 from opsbridge.models.bridge.model import Model
-from opsbridge.models.bridge.shell_mesh import DeckMesh
+from opsbridge.models.bridge.shell_mesh import CRITICAL, DeckMesh
 from opsbridge.models.demands import Demands
 from opsbridge.models.section import Bar, Part, Section
 from opsbridge.postproc.codes.checking import check_detail, check_section
@@ -44,12 +44,6 @@ _STRIP = 1000.0
 _SLIGHT = 10.0  # N·mm/mm: enough to say which face is in tension
 
 
-def weakest_flange(model: Model) -> tuple[int, Part]:
-    """And the index of its zone. A deck of the girders' own concrete takes the least strength that was measured."""
-    flanges = [(index, flange) for index, zone in enumerate(model.zones) if (flange := model.flange(zone))]
-    return min(flanges, key=lambda found: found[1].material.modulus)
-
-
 def strip_section(model: Model, direction: int) -> Section:
     """A metre of the deck, cut across one set of bars."""
     deck = model.bridge.deck
@@ -58,7 +52,9 @@ def strip_section(model: Model, direction: int) -> Section:
     for index, layer in enumerate((deck.bars, deck.shell.transverse_bars)[direction]):
         material, area = model.bridge.material(layer.material), math.pi * layer.diameter**2 / 4 * _STRIP / layer.spacing
         bars.append(Bar(material, area, 0.0, t - layer.depth, layer.diameter, layer.spacing, index))
-    part = Part(weakest_flange(model)[1].material, box(-_STRIP / 2, 0, _STRIP / 2, t))
+    # A deck of the girders' own concrete takes the least strength that was measured in them.
+    concretes = (flange.material for zone in model.zones if (flange := model.flange(zone)))
+    part = Part(min(concretes, key=lambda concrete: concrete.modulus), box(-_STRIP / 2, 0, _STRIP / 2, t))
     return Section(f"deck, {DIRECTIONS[direction]}", (part,), (0.0, t / 2), tuple(bars), kind="slab")
 
 
@@ -134,6 +130,16 @@ class DeckChecks:
             for name, sign in zip(("sagging", "hogging"), FACES, strict=True)
         }
 
+    @cached_property
+    def _on_support(self) -> np.ndarray:
+        return on_support(self.model, self.mesh, CRITICAL * self._strips[0].depth)
+
+    def exemptions(self) -> Iterator[Record]:
+        result = Result("8.3.2", "shear").not_required(True, "inside the critical section").only(self._on_support)
+        code = girder_standard(self._strips[0]).code
+        result = result if isinstance(self._strips[0].parts[0].material, Concrete) else replace(result, clause="6.2.1")
+        return records(code, result, self._demands(self._strength[0].combination, np.zeros(len(self.x))))
+
     def records(self, direction: int) -> list[Record]:
         """The worst of each check in each cell, for one set of bars."""
         found: list[Record] = []
@@ -206,7 +212,7 @@ class DeckChecks:
         # Of the two signs of the twist, the one that strains the strip more.
         strain = np.abs(M) + lever(self.model) * N
         rows = self._chosen(V * (strain == strain.max(axis=-1, keepdims=True)), direction, M, N, V)
-        return rows, (rows.V > 0) & ~on_support(self.model, self.mesh, 0.72 * self._strips[0].depth)
+        return rows, (rows.V > 0) & ~self._on_support
 
     def _check(self, loadings: list[_Loading], direction: int, rows: _Rows, cells: np.ndarray) -> list[Record]:
         if not cells.any():

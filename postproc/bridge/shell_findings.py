@@ -33,25 +33,22 @@ def shell_findings(path: Path, results: BridgeResults, options: Options) -> Find
             raise InputError(f"{path}: is damaged ({error}); run the bridge again") from None
     checks = DeckChecks(results.model, forces, traffic)
     by_bars = [checks.records(direction) for direction in range(2)]
-    own = [*by_bars[0], *by_bars[1], *checks.punching()]
+    own = [*by_bars[0], *by_bars[1], *checks.exemptions(), *checks.punching()]
     records = [replace(record, condition=condition) for condition in conditions(results.model.bridge) for record in own]
-    linear = Findings(records, list(_statements()), [_table(by_bars)], [], list(_bodies(results, checks)))
+    linear = Findings(records, list(_STATEMENTS), [_table(by_bars)], [], list(_bodies(results, checks)))
     return linear + shell_overload(results, pushes)
 
 
-def _statements() -> Iterator[str]:
-    yield (
-        "Traffic acts on the finished bridge with its deck as uncracked shells, and each girder's forces are summed"
-        " from its beam and its width of deck. The stages, prestress, creep, shrinkage and the other actions stay with the"
-        " grillage."
-    )
-    yield (
-        "Each cell of the deck is checked for its weight, the finishes, wheels and pedestrians: for Wood-Armer moments"
-        " with any membrane tension, for one-way shear and for punching. Prestress, creep, shrinkage, temperature and"
-        " settlement are not in these checks. Fatigue of the deck, collision with a barrier, the anchorage of its bars"
-        " and its construction are not checked."
-    )
-    yield "The deck rests on each girder's centre line, and the girder's top flange does not stiffen it."
+_STATEMENTS = (
+    "Traffic acts on the finished bridge with its deck as uncracked shells. Each girder's forces are summed from its"
+    " beam and its width of deck. The stages, prestress, creep, shrinkage and the other actions stay with the"
+    " grillage.",
+    "Each cell of the deck is checked for its weight, the finishes, wheels and pedestrians. Its moments are those of"
+    " Wood and Armer, with any membrane tension. Prestress, creep, shrinkage, temperature and settlement are not in"
+    " these checks. The deck is not checked for fatigue, collision with a barrier, anchorage of its bars or"
+    " construction.",
+    "The deck rests on each girder's centre line, and the girder's top flange does not stiffen it.",
+)
 
 
 def _table(by_bars: list[list[Record]]) -> Table:

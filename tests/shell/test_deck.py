@@ -54,7 +54,7 @@ def test_each_stored_arrangement_gives_its_forces_when_it_is_put_back_on():
     assert np.nanmax(np.abs(found.vehicle_y[overhang])) == pytest.approx(3100 - 300 - 900)
     assert np.nanmax(np.abs(found.vehicle_y[~overhang])) == pytest.approx(3100 - 600 - 900)
     assert np.nanmin(np.abs(np.diff(found.vehicle_y))) >= 3000 - 1e-6
-    tyre = np.stack(np.meshgrid(midpoints(-125, 125, 10), midpoints(-255, 255, 10)), axis=-1).reshape(-1, 2)
+    tyre = np.stack(np.meshgrid(midpoints(-125, 125, 65), midpoints(-255, 255, 65)), axis=-1).reshape(-1, 2)
     effects = np.einsum("ctr,tr->ct", found.forces, targets(model))
     two_lanes = effects * np.isfinite(found.vehicle_y).all(axis=2)
     for cell, target in [*zip(effects.argmax(axis=0), range(24), strict=True), divmod(two_lanes.argmax(), 24)][::3]:
@@ -72,7 +72,7 @@ def test_each_stored_arrangement_gives_its_forces_when_it_is_put_back_on():
         forces = sum(wheel * (mesh.shares(patch) @ surfaces[:, cell])[0] for wheel, patch in wheels)
         forces[3:5] += sum(wheel * mesh.local_moments(patch).toarray().reshape(-1, 2)[cell] for wheel, patch in wheels)
         factor = 1.33 * (1.2, 1.0)[np.isfinite(lanes).sum() - 1]
-        assert factor * forces @ targets(model)[target] == pytest.approx(effects[cell, target], rel=0.03)
+        assert factor * forces @ targets(model)[target] == pytest.approx(effects[cell, target], rel=1e-4)
 
 
 def test_pedestrians_load_the_overhang_that_they_stand_on():
@@ -127,7 +127,7 @@ def test_light_bars_fail_and_missing_bars_are_named(tmp_path):
 
 
 def test_a_deck_over_a_pier_is_pulled_along_by_the_hogging():
-    pier = {"section": "column", "height": 4000, "cap": "column", "elements": 2}
+    pier = {"section": "column", "height": 4000, "cap": "column", "columns": [-1800, 0, 1800], "elements": 2}
     tables = changed(
         DECKED,
         layout={"spans": [5000, 5000], "continuous": True},
