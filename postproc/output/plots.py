@@ -14,7 +14,7 @@ from .language import Translator
 from .layers import FAILING, round_step, state_title
 from .summary import DECIDED, UNVERIFIED, conditions, ratio
 
-LEFT, RIGHT, TOP, BOTTOM = 52, 350, 8, 150  # the frame, in the units of the drawing
+LEFT, RIGHT, TOP, BOTTOM = 57, 350, 8, 150  # the frame, in the units of the drawing
 _COLOURS = ("#0072b2", "#e69f00", "#1b2430", "#cc79a7", "#56b4e9", "#8c5a2b", "#7a1fa2", "#8a8a8a")
 _DASHES = ("", "5 3", "1.5 2.5")
 MAIN_CHECKS = ("flexure", "shear", "compression")

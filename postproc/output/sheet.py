@@ -133,7 +133,9 @@ class Sheet:
         labels_top = self._y
         self._y += _LABEL_HEIGHT + 34 if self._labelled else 0
         corner = left + (_GUTTER if view.names else _GUTTER // 2), self._y
-        picture = raster.picture(self._layer, paint, with_frp=condition != "before")
+        # Where it has no value of its own, its purple would be taken for one of a field's.
+        valued = paint.values is None or np.isfinite(paint.values[self._cells.role == "frp"]).any()
+        picture = raster.picture(self._layer, paint, with_frp=condition != "before" and bool(valued))
         self._image.paste(picture, corner)
         for name, down in view.names.items():
             self._text((corner[0] - 6, self._y + down / FINE), name, 20, anchor="rm", room=_GUTTER + _MARGIN - 14)

@@ -163,8 +163,8 @@
     [scene, layer, paint] = [stage, chosen, arrays];
     byId("picked").textContent = hint;
     byId("condition").hidden = layer.paints.length < 2;
-    const ofTendons = paint.values?.some((value, cell) => model.roles[mesh.role[cell]] === "tendon" && !Number.isNaN(value));
-    const hidden = { deck: !byId("deck").checked, tendon: !byId("tendons").checked && !(ofTendons && layer.kind === "field"), frp: source.condition === "before" };
+    const valued = (role) => paint.values?.some((value, cell) => model.roles[mesh.role[cell]] === role && !Number.isNaN(value));
+    const hidden = { deck: !byId("deck").checked, tendon: !byId("tendons").checked && !(valued("tendon") && layer.kind === "field"), frp: source.condition === "before" || (Boolean(paint.values) && !valued("frp")) };
     groups = [[], [], [], []];
     for (const face of allFaces) {
       if (!present[mesh.owner[face]]) continue;
