@@ -65,14 +65,18 @@ def assess_push(results: BridgeResults, push: Push, options: Options) -> Overloa
         found = (r for zone in zones for r in checked(zone, index) if r.check in checks and r.utilisation > 0)
         return max(found, key=lambda record: record.utilisation, default=None)
 
+    def narrowing(checks: tuple[str, ...], zones: list[Stations], index: int) -> Record | None:
+        """The worst. Once some zones are beyond a check, the others cannot have been so sooner, and are dropped."""
+        found = worst(checks, zones, index)
+        if found and found.utilisation > 1:
+            zones[:] = [zone for zone in zones if (r := worst(checks, [zone], index)) and r.utilisation > 1]
+        return found
+
     def first_beyond(name: str, checks: tuple[str, ...]) -> FirstLimit | None:
-        """Only zones that are beyond it at the last step, or at the factored load, are searched."""
-        if push.built_step < 0:
-            return None
-        for end in (push.design_step, last):
-            beyond = [z for z in stations if end >= 0 and (r := worst(checks, [z], end)) and r.utilisation > 1]
-            if beyond:
-                return _first_beyond(push, name, partial(worst, checks, beyond), end)
+        for end in (push.design_step, last) if push.built_step >= 0 else ():
+            search = partial(narrowing, checks, stations.copy())
+            if end >= 0 and (record := search(end)) and record.utilisation > 1:
+                return _first_beyond(push, name, search, end)
         return None
 
     member, last = model.structure.beams[push.limit_element].member, len(push.stage) - 1
