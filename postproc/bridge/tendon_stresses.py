@@ -53,6 +53,8 @@ def tendon_table(results: BridgeResults, push: Push, options: Options, name: str
     rows: list[tuple[str | float, ...]] = [
         ("Fibre model", fps, fps - member.fpe, abs(moment) / push.overshoot[-1] / 1e6, push.limit)
     ]
+    if sliding and any(tendon.bonded for tendon in section.tendons):
+        rows.append(("TCVN 11823", member.fpe, 0.0, "", "unbonded tendons held at fpe"))
     for method in (method for method in METHODS if method.basis == "nominal" or method.name == "Eurocode 2"):
         found = _outcome(method.unbonded if sliding else method.bonded, member)
         if found and not math.isnan(found.fps):
