@@ -34,6 +34,12 @@ class Piece:
     elements: Indices | None = None  # of each cell of concrete or tendon
     index: Indices | None = None  # of each such cell's part of the section, or slot of the tendons
     levers: Array | None = None  # (cell, corner, 3): what multiplies a plane of stress or strain
+    towards: tuple[Indices, Array] | None = None  # for points between two nodes: the second, and its share
+
+    def moved(self, displacement: Array) -> Array:
+        """Its points' displacement, from the nodes'."""
+        second, share = self.towards or (self.nodes, np.zeros(len(self.nodes)))
+        return displacement[self.nodes] + (displacement[second] - displacement[self.nodes]) * share[:, None]
 
 
 def bridge_pieces(model: Model, shell: Sequence[Body] = ()) -> list[Piece]:
@@ -175,11 +181,12 @@ def _on_girders(model: Model, body: Body) -> Piece:
     from scipy.spatial import KDTree
 
     grid, structure = model.grid, model.structure
-    nodes = KDTree(structure.coordinates[: grid.nodes.size, :2]).query(body.points[:, :2])[1]
-    middles = structure.coordinates[structure.beam_nodes[: grid.elements.size]].mean(axis=1)
-    elements = KDTree(middles[:, :2]).query(body.points[body.cells].mean(axis=1)[:, :2])[1]
+    middles = KDTree(structure.coordinates[structure.beam_nodes[: grid.elements.size], :2].mean(axis=1))
+    elements, beside = (middles.query(at[:, :2])[1] for at in (body.points[body.cells].mean(axis=1), body.points))
+    nodes, second = structure.beam_nodes[beside].T
+    along = ((body.points - structure.coordinates[nodes]) * structure.axes[beside, 0]).sum(axis=1)
     below = (structure.coordinates[nodes, 2] - body.points[:, 2])[body.cells]
     levers = np.stack([np.ones_like(below), below, np.zeros_like(below)], axis=-1)
     joins = model.sequence.pours.joins.reshape(-1, 2)[elements, deck_pour(model.bridge)]
     parts = np.array([len(model.zone_of[element].section.parts) - 1 for element in elements])
-    return Piece(body, nodes, joins, NEVER, elements, parts, levers)
+    return Piece(body, nodes, joins, NEVER, elements, parts, levers, (second, along / structure.lengths[beside]))

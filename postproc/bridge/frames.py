@@ -77,11 +77,11 @@ def stage_frames(results: BridgeResults, pieces: Sequence[Piece], records: Stage
         )
         for name in dict.fromkeys(name for own in found for name in own)
     }
-    nodes, moved = np.concatenate([piece.nodes for piece in pieces]), stage_displacements(results)
+    moved = stage_displacements(results)
     return [
         replace(
             frame,
-            displacement=moved[stage, nodes],
+            displacement=np.concatenate([piece.moved(moved[stage]) for piece in pieces]),
             fields={name: values[stage] for name, values in fields.items()},
             records=records[stage],
         )
@@ -152,7 +152,7 @@ def collapse_frames(results: BridgeResults, pieces: Sequence[Piece]) -> list[Fra
     if not runs:
         return []
     push = min(runs, key=lambda push: (not push.limit, push.carried[-1]))
-    nodes, present = np.concatenate([p.nodes for p in pieces]), _present(pieces, len(results.model.sequence.stages) - 1)
+    present = _present(pieces, len(results.model.sequence.stages) - 1)
     elements = np.concatenate([np.full(len(p.body.cells), -1) if p.levers is None else p.elements for p in pieces])
     frames = []
     for step in _evenly(push):
@@ -161,7 +161,8 @@ def collapse_frames(results: BridgeResults, pieces: Sequence[Piece]) -> list[Fra
             title += f", {push.limit or 'did not converge'}"
         ratios = np.append(push.strain_ratio[step], np.nan)[elements]
         fields = {"strain / ultimate strain": ratios}
-        frames.append(Frame(push.governs, title, present, push.displacement[step, nodes], fields))
+        moved = np.concatenate([piece.moved(push.displacement[step]) for piece in pieces])
+        frames.append(Frame(push.governs, title, present, moved, fields))
     return frames
 
 

@@ -60,6 +60,8 @@ class Atlas:
         if names is None:
             if len(self.layers[0].paints) == 1 and any(layer.kind == "resistance" for layer in self.layers):
                 views["beside"] = self.viewpoints.view("3d", view_width(2))
+                if "deck" in self._best_views(self.layers[0], in_3d=True):
+                    views["deck-beside"] = self.viewpoints.view("deck", view_width(2))
             stages = assessment.stages
             few = [
                 stages[k]
@@ -97,8 +99,12 @@ class Atlas:
         """What governs, beside what the members carry: limits on tendons and detailing often make the first flat."""
         overall, carried = self.layers[0], next(layer for layer in self.layers if layer.kind == "resistance")
         paints = {"Every check": overall.paints[""], "Flexure, shear and axial force": carried.paints[""]}
+        rasters = [self.renderer.raster("beside")] * 2
+        if "deck-beside" in self._views:  # a deck with verdicts of its own must be seen first
+            paints = {"Girders": overall.paints[""], "Deck": overall.paints[""]}
+            rasters[1] = self.renderer.raster("deck-beside")
         layer = replace(overall, name="overview", paints=paints, keys=list(dict.fromkeys(overall.keys + carried.keys)))
-        return Map(layer.name, layer, self._sheet(self.cells, layer, [self.renderer.raster("beside")]))
+        return Map(layer.name, layer, Sheet(self._assessment, self.cells, layer, rasters, self._say, True).image)
 
     def films(self) -> Iterator[Film]:
         for name, (_, prefix, frames) in self._films.items():
@@ -110,7 +116,7 @@ class Atlas:
             yield Film(name, images)
 
     def draw(self, layer: Layer, view: str | None = None) -> Map:
-        chosen = [view] if view else self._best_views(layer)
+        chosen = [view] if view else self._best_views(layer, self.renderer.worked)
         for name in chosen:
             if name not in self._rasters:
                 self._rasters[name] = self.renderer.raster(name)
@@ -120,22 +126,22 @@ class Atlas:
     def _sheet(self, cells: Cells, layer: Layer, rasters: list[Raster]) -> Image.Image:
         return Sheet(self._assessment, cells, layer, rasters, self._say).image
 
-    def _best_views(self, layer: Layer) -> list[str]:
+    def _best_views(self, layer: Layer, in_3d: bool) -> list[str]:
         cells, has_lines = self.cells, self.viewpoints.has_lines
         if layer.kind == "deformed":
             return ["deformed"]
         coloured = np.any([paint.colour >= OWN for paint in layer.paints.values()], axis=0)
         deck = cells.role == "deck"
         if layer.kind == "model":
-            return ["3d", "elevation"] if self.renderer.worked else ["plan", "elevation"]
+            return ["3d", "elevation"] if in_3d else ["plan", "elevation"]
         if layer.kind != "field":  # a deck that is part of its girders tells nothing that they do not
             deck &= ~np.isin(cells.member, cells.member[~deck])
-        on_deck = ["deck"] if "deck" in self._views and (coloured & deck).any() else []
+        on_deck = ["deck"] if "deck" in self.viewpoints.names and (coloured & deck).any() else []
         if on_deck and not (coloured & ~deck).any():
             return on_deck
         if layer.kind == "field" and has_lines and not (coloured & np.isin(cells.role, ("diaphragm", "other"))).any():
             return ["elevation", *on_deck]
-        if self.renderer.worked:
+        if in_3d:
             return ["3d", *on_deck]
         _, wide, tall = np.ptp(cells.points, axis=0)
         return ["plan" if wide > tall else "elevation", *on_deck]

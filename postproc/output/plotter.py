@@ -38,13 +38,11 @@ def plotter(assessment: Assessment, cells: Cells, layer: Layer, deck: bool, say:
 
     window = pyvista.Plotter()
     window.set_background("white")
-    if (solid := shown & ~wire).any():
-        faces = pyvista.PolyData.from_regular_faces(points, corners[solid])
-        window.add_mesh(
-            faces, scalars=colours[solid], rgb=True, ambient=0.4, diffuse=0.7, opacity=0.3 if see_through else 1
-        )
-    if (partial := solid & (paint.pattern[owner] == 1)).any():
-        window.add_mesh(pyvista.PolyData.from_regular_faces(points, corners[partial]), style="wireframe", color=STRIPE)
+    look = {"ambient": 0.4, "diffuse": 0.7, "opacity": 0.3 if see_through else 1, "edge_color": STRIPE, "line_width": 2}
+    for partial in (False, True):
+        if (solid := shown & ~wire & ((paint.pattern[owner] == 1) == partial)).any():
+            faces = pyvista.PolyData.from_regular_faces(points, corners[solid])
+            window.add_mesh(faces, scalars=colours[solid], rgb=True, show_edges=partial, **look)
     if (thin := shown & wire).any():
         wires = pyvista.PolyData(points, lines=np.insert(corners[thin, :2], 0, 2, axis=1))
         wires.cell_data["colour"] = colours[thin]

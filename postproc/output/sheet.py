@@ -67,8 +67,15 @@ class Sheet:
     """Drawn from the top down, with a column for each condition of the bridge."""
 
     def __init__(
-        self, assessment: Assessment, cells: Cells, layer: Layer, rasters: Sequence[Raster], say: Translator
+        self,
+        assessment: Assessment,
+        cells: Cells,
+        layer: Layer,
+        rasters: Sequence[Raster],
+        say: Translator,
+        abreast: bool = False,
     ) -> None:
+        """Each raster is a row; or if `abreast`, each is a column."""
         self._cells, self._layer, self._say = cells, layer, say
         self._column = rasters[0].view.size[0] // FINE + _GUTTER + _MARGIN
         self._width = self._column * len(layer.paints) + 2 * _MARGIN
@@ -77,12 +84,12 @@ class Sheet:
         self._draw = ImageDraw.Draw(self._image)
         self._y = 22
         self._labelled = any(p.outcome and (p.outcome.utilisation >= 0).any() for p in layer.paints.values())
-        self._heading(assessment, rasters[0].view)
-        for raster in rasters:
+        self._heading(assessment, rasters[0].view, all(raster.view.ghost.any() for raster in rasters))
+        for row in [rasters] if abreast else [[raster] * len(layer.paints) for raster in rasters]:
             top = bottom = self._y
             for column, (condition, paint) in enumerate(layer.paints.items()):
                 self._y = top
-                self._panel(_MARGIN + column * self._column, raster, condition, paint)
+                self._panel(_MARGIN + column * self._column, row[column], condition, paint)
                 bottom = max(bottom, self._y)
             self._y = bottom
         thin = {str(role) for raster in rasters for role in np.unique(cells.role[cells.surface[1][raster.view.thin]])}
@@ -101,11 +108,11 @@ class Sheet:
         self._draw.text((round(at[0]), round(at[1])), text, colour, _font(size, bold), anchor)
         return width
 
-    def _heading(self, assessment: Assessment, view: View) -> None:
+    def _heading(self, assessment: Assessment, view: View, deck_hidden: bool) -> None:
         say, room = self._say, self._width - 2 * _MARGIN
         self._text((_MARGIN, self._y), self._layer.title[:1].upper() + self._layer.title[1:], 32, bold=True, room=room)
         frame, remarks = self._cells.frame, [say(_VIEWS[view.name])]
-        if view.ghost.any():
+        if deck_hidden:
             remarks.append(say("deck hidden"))
         if view.name == "elevation" and len(view.names) > 1:
             remarks.append(say("girders drawn one above another"))
@@ -161,8 +168,9 @@ class Sheet:
         spots: dict[int, list[float]] = {}
         for index in worst_points(self._cells, outcome, room // (_LABEL_WIDTH)):
             own: Indices = np.flatnonzero((outcome.record == index) & ~self._cells.accessory)
-            if raster.view.name == "deck" and not raster.visible[own].any() and outcome.status[own[0]] != FAIL:
-                continue  # it would seem to be the deck's
+            other_view = raster.view.name == "deck" or self._cells.role[own[0]] == "deck"
+            if other_view and not raster.visible[own].any() and outcome.status[own[0]] != FAIL:
+                continue  # a girder's would seem to be the deck's, and the deck's a girder's
             spots[index] = np.add(raster.spot(own, [x - corner[0] for x, _ in spots.values()]), corner).round().tolist()
         order = sorted(spots, key=lambda index: spots[index][0])
         shown = [self._cells.records[index] for index in order]

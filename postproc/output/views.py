@@ -119,6 +119,17 @@ class Viewpoints:
         return ["3d", "plan", "elevation", *["deck"] * bool(self._deck.any()), *["deformed"] * moved]
 
     @cached_property
+    def _azimuth(self) -> float:
+        """From the other end if the skew would put the supports edge on."""
+        cells, lines = self._cells, self._lines
+        if lines is None or len(lines.names) < 2:
+            return _AZIMUTH
+        girder, line = cells.role == "girder", lines.of_body[cells.body]
+        near, far = (cells.centres[girder & (line == index)] for index in (0, len(lines.names) - 1))
+        along, across, _ = far[far[:, 0].argmin()] - near[near[:, 0].argmin()]
+        return -_AZIMUTH if abs(math.atan2(along, across) - _AZIMUTH) < math.radians(14) else _AZIMUTH
+
+    @cached_property
     def _pitch(self) -> float:
         """Between the girders in an elevation, where they stand one above the other so that none hides another."""
         beside = np.isin(self._role, ("girder", "bearing", "tendon", "frp")) & self._cells.present[self._owner]
@@ -137,7 +148,7 @@ class Viewpoints:
             self._deck,
             self._none,
         )
-        body, axes, factor = ~wire & ~inner & ~deck, camera(_AZIMUTH, _ALTITUDE), 0.0
+        body, axes, factor = ~wire & ~inner & ~deck, camera(self._azimuth, _ALTITUDE), 0.0
         moves, others = np.zeros_like(cells.points), list[Array]()
         solid, thin, ghost = body, wire & ~deck | inner, deck
         if name == "plan":
@@ -158,7 +169,7 @@ class Viewpoints:
             others = [factor * f.displacement for f in series if f.displacement is not None]
             moving = ~np.isnan(displacement[self._corners[:, 0], 0]) & ~inner
             if name == "building":
-                axes = camera(_AZIMUTH, _LOW)
+                axes = camera(self._azimuth, _LOW)
             else:
                 moving &= ~deck | ~(moving & ~deck).any()
             solid, thin, ghost = moving & ~wire, moving & wire, none
