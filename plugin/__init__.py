@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from ._register import add_material, register
     from ._running import check, run
     from .materials.errors import AnalysisError, InputError
+    from .postproc.bridge.preview import preview
     from .postproc.given import check_sections, read_section
+    from .postproc.output import draw_map, to_plotter, to_pyvista
     from .postproc.store.reader import read_results
     from .postproc.studies.tendon_study import compare_tendons
     from .postproc.studies.waffle import study_waffle
@@ -25,12 +27,16 @@ __all__ = [
     "check",
     "check_sections",
     "compare_tendons",
+    "draw_map",
+    "preview",
     "read_results",
     "read_section",
     "record",
     "register",
     "run",
     "study_waffle",
+    "to_plotter",
+    "to_pyvista",
 ]
 
 _HOMES = {
@@ -40,12 +46,16 @@ _HOMES = {
     "check": "._running",
     "check_sections": ".postproc.given",
     "compare_tendons": ".postproc.studies.tendon_study",
+    "draw_map": ".postproc.output",
+    "preview": ".postproc.bridge.preview",
     "read_results": ".postproc.store.reader",
     "read_section": ".postproc.given",
     "record": "._recording",
     "register": "._register",
     "run": "._running",
     "study_waffle": ".postproc.studies.waffle",
+    "to_plotter": ".postproc.output",
+    "to_pyvista": ".postproc.output",
 }
 
 # So that a script's own `import openseespy.opensees` works after this one, with no system BLAS.

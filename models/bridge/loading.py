@@ -110,14 +110,18 @@ def applied(model: Model, load: Load) -> Loading:
 def stage_weight(model: Model, stage: int) -> Loading:
     """The concrete that this stage erects or casts. Each girder carries its own width of a wet deck."""
     structure, grid = model.structure, model.grid
-    per_length = np.zeros(len(structure.beams))
+    new, struck = np.zeros((2, len(structure.beams)))
     for zone in model.zones:
-        parts = [part for part in zone.section.parts if zone.pours[part.stage].joins // 2 == stage]
-        per_length[zone.elements] = sum(part.polygon.area * part.material.unit_weight for part in parts)
-    acting = np.isin(np.arange(len(per_length)), structure.acting_beams(2 * stage))
-    loading = uniform(structure, -np.outer(per_length * acting, UP))
-    for element in np.flatnonzero(per_length * ~acting):
-        _hang(model, loading, int(element), per_length[element] * structure.lengths[element], 2 * stage)
+        for part in zone.section.parts:
+            joins, weight = zone.pours[part.stage].joins, part.polygon.area * part.material.unit_weight
+            new[zone.elements] += weight * (joins // 2 == stage)
+            struck[zone.elements] += weight * (part.stage == 0 and joins == 2 * stage - 1)
+    acting = np.isin(np.arange(len(new)), structure.acting_beams(2 * stage))
+    loading = uniform(structure, -np.outer(new * acting + struck, UP))
+    # Once the forms of what was cast wet are struck, it carries the weight that hung from the concrete beside it.
+    for hanging, phase in ((new * ~acting, 2 * stage), (-struck, 2 * stage - 2)):
+        for element in np.flatnonzero(hanging):
+            _hang(model, loading, int(element), hanging[element] * structure.lengths[element], phase)
     if model.bridge.diaphragms:
         rows = diaphragm_rows(model.bridge, grid)
         halves = (strip_phases(model.sequence)[rows] // 2 == stage) * _diaphragm_weight(model) / 2

@@ -10,7 +10,7 @@ from opsbridge.models.bridge.structure import M
 from opsbridge.postproc.assessment import Table
 from opsbridge.postproc.studies.tendon_member import CompareSpec, Member
 from opsbridge.postproc.studies.tendon_methods import METHODS
-from opsbridge.postproc.studies.tendon_study import _outcome
+from opsbridge.postproc.studies.tendon_study import outcome_of
 
 from .feeding import Options, service_stages
 from .push import Push
@@ -56,7 +56,7 @@ def tendon_table(results: BridgeResults, push: Push, options: Options, name: str
     if sliding and any(tendon.bonded for tendon in section.tendons):
         rows.append(("TCVN 11823", member.fpe, 0.0, "", "unbonded tendons held at fpe"))
     for method in (method for method in METHODS if method.basis == "nominal" or method.name == "Eurocode 2"):
-        found = _outcome(method.unbonded if sliding else method.bonded, member)
+        found = outcome_of(method.unbonded if sliding else method.bonded, member)
         if found and not math.isnan(found.fps):
             rows.append((method.name, found.fps, found.fps - member.fpe, found.M / 1e6, "; ".join(found.notes)))
     where = f"{stations.surroundings['member'][row]}, x = {stations.x[row] / 1e3:.2f} m"

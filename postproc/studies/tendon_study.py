@@ -101,7 +101,7 @@ def _member(file: SectionFile, spec: CompareSpec, bond: Bond) -> Member:
     return Member(mechanics.lock_in(section), spec, options_of(file, name))
 
 
-def _outcome(formula: Formula | None, member: Member) -> Outcome | None:
+def outcome_of(formula: Formula | None, member: Member) -> Outcome | None:
     if formula is None:
         return None
     if member.section.has_custom_law or not all(isinstance(p.material, Concrete) for p in member.section.parts):
@@ -145,7 +145,9 @@ def _notes(file: SectionFile, member: Member) -> Iterator[str]:
 
 def _compare(file: SectionFile, spec: CompareSpec) -> Comparison:
     bonded, unbonded = (_member(file, spec, bond) for bond in ("grouted", "unbonded"))
-    rows = {m.name: Row(m.name, m.basis, _outcome(m.bonded, bonded), _outcome(m.unbonded, unbonded)) for m in METHODS}
+    rows = {
+        m.name: Row(m.name, m.basis, outcome_of(m.bonded, bonded), outcome_of(m.unbonded, unbonded)) for m in METHODS
+    }
     name = spec.name or f"{spec.section}, {spec.direction}"
     return Comparison(name, spec, rows, _service(bonded), list(_notes(file, bonded)))
 

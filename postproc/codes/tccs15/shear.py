@@ -181,6 +181,5 @@ def check_longitudinal_tie(case: Case[Options]) -> Iterator[Result]:
         helps = bent.rows & (bent.bending.sign == chords.sign) & (case.demands.M != 0)
         gain = ((bent.Mr - bent.unstrengthened) / (chords.phi_f * before.dv)).named("ΔT", "N")
         tension, rows = where(helps, tension + gain, tension), rows | helps
-    sides = forces(section, "", "", chord_demand(plain, web), tension)
-    result = longitudinal_result(plain)
-    yield superseding(result, "8.1", demand=sides.demand, resistance=sides.resistance, errata=("PF8",)).only(rows)
+    result = longitudinal_result(plain, (chord_demand(plain, web), tension))
+    yield superseding(result, "8.1", errata=("PF8",)).only(rows)

@@ -169,10 +169,11 @@ def chord_demand(case: Case[Options], extra_Vs: Term | None = None) -> Term:
     return demand
 
 
-def longitudinal_result(case: Case[Options]) -> Result:
+def longitudinal_result(case: Case[Options], sides: tuple[Term, Term] | None = None) -> Result:
+    """`sides` are the demand and the resistance, where FRP changes them."""
     found = case.once(shear)
     chords, demands = found.chords, case.demands
-    result = forces(case.section, "8.3.5", "longitudinal-steel", chord_demand(case), chords.tension)
+    result = forces(case.section, "8.3.5", "longitudinal-steel", *(sides or (chord_demand(case), chords.tension)))
     short = result.demand > result.resistance
     behind = chords.at_end & (demands.to_end < demands.to_support)
     result = result.not_required(behind, "behind the bearing; (91) starts at its inner edge")
