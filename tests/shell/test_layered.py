@@ -1,12 +1,15 @@
 """The nonlinear run on layered shells."""
 
+import tomllib
 from dataclasses import replace
 
 import h5py
 import pytest
-from bridges import analysed, changed
+from bridges import analysed, changed, model_of
 from decks import DECKED, layers
 
+from opsbridge._analysis.shell_layers import Layers
+from opsbridge.models.examples import example_path
 from opsbridge.postproc.assess import assess
 from opsbridge.postproc.bridge.shell_overload import shell_overload
 from opsbridge.postproc.bridge.shell_results import ShellPush
@@ -62,3 +65,10 @@ def test_a_run_that_does_not_converge_never_passes(tmp_path):
     assert push.load_factor[-1] > 1 and not push.limit
     assert (record.status, assessment.complete) == ("not-checked", False)
     assert "no convergence" in record.note
+
+
+def test_a_uhpc_deck_on_concrete_girders_keeps_its_tension():
+    materials = tomllib.loads(example_path("uhpc-girder").read_text(encoding="utf-8"))["materials"].values()
+    uhpc = next(material for material in materials if material["type"] == "uhpc")
+    tensions = [Layers.of(model_of(t)).concrete.stress(5e-4) for t in (PLAIN, changed(PLAIN, materials__deck=uhpc))]
+    assert tensions[0] == 0 < tensions[1]
