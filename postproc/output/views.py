@@ -88,10 +88,13 @@ def camera(azimuth: float, altitude: float) -> Array:
 
 
 def magnification(cells: Cells, series: Sequence[Frame] = ()) -> float:
-    """A round factor that makes the largest displacement about a twentieth of the structure."""
+    """A round factor that makes the largest displacement about a twentieth of the structure, or of a span."""
     moves = [m for m in [frame.displacement for frame in series] or [cells.displacement] if m is not None]
     largest = max((float(np.abs(np.nan_to_num(move)).max()) for move in moves), default=0.0)
-    return float(f"{np.ptp(cells.points, axis=0).max() / 20 / largest:.1g}") if largest else 0.0
+    size = np.ptp(cells.points, axis=0).max()
+    if (girder := cells.role == "girder").any():  # a span is seldom over 30 times its depth
+        size = min(size, max(30 * np.ptp(cells.centres[girder, 2]), size / 3))
+    return float(f"{size / 20 / largest:.1g}") if largest else 0.0
 
 
 class Viewpoints:

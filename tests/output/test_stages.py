@@ -1,14 +1,18 @@
 """The maps, animations, time series and section diagrams of a small bridge whose answers are known by hand."""
 
+import shutil
 import xml.etree.ElementTree as ET
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from bridges import BEAM, analysed, changed, saved
+from bridges import BEAM, analysed, bay_at, changed, history_of, model_of, saved
+from made_up import assessment, record
 from PIL import Image
 
 from opsbridge.materials.errors import InputError
 from opsbridge.postproc.assess import assess
+from opsbridge.postproc.bridge.exhibits import stage_displacements
 from opsbridge.postproc.bridge.preview import preview
 from opsbridge.postproc.output import draw_map, to_plotter, to_pyvista, write_outputs
 from opsbridge.postproc.output.layers import FAILING, rgb
@@ -120,11 +124,17 @@ def test_a_map_of_one_stage_from_python(bridge):
         draw_map(bridge, stage="decks")
 
 
+def test_a_new_segment_starts_level_with_the_tip_that_it_joins():
+    stages = [{"name": name, "day": 7, "erect": [{"x": x}]} for name, x in (("root", [0, 6000]), ("tip", [6000, 9000]))]
+    stages.append({"name": "rest", "day": 7, "erect": [{"x": [9000, 10_000]}]})
+    model = model_of(changed(BEAM, stages=stages, supports=[{"bearing": "monolithic"}] * 2))
+    moved = stage_displacements(SimpleNamespace(model=model, history=history_of(model)))
+    unit, a, length = 4.5 / (24 * 30_000 * 300 * 600**3 / 12), 6000, 9000
+    by_own_weight, by_the_tip = 3 * a**4 * unit, (3 * length**4 - 4 * a**3 * length + a**4) * unit
+    assert -moved[1, bay_at(model, length), 2] == pytest.approx(by_own_weight + by_the_tip, rel=0.01)
+
+
 def test_a_later_run_removes_the_stages_of_an_earlier_one(bridge, out, tmp_path):
-    import shutil
-
-    from made_up import assessment, record
-
     shutil.copytree(out, tmp_path, dirs_exist_ok=True)
     write_outputs(assessment([record()]), tmp_path)
     assert {path.name for path in tmp_path.rglob("*.*")} == {"checks.csv", "checks.xlsx", "report.html"}
