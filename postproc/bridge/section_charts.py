@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from opsbridge.materials.errors import InputError
+from opsbridge.models.demands import Demands
 from opsbridge.models.section import Section
 from opsbridge.postproc import given_diagrams, mechanics
 from opsbridge.postproc.assessment import Chart
@@ -37,7 +38,7 @@ def section_charts(results: BridgeResults, options: Options, records: Sequence[R
             if rows.stations.is_girder and not rows.stations.joints:
                 charts.append(_stresses(rows.stations, row // rows.targets, record.condition, name))
             section = replace(rows.section.take(np.array([row])), name=name)
-            charts += _capacities(section, float(rows.demands.N[row]), float(rows.demands.M[row]), record)
+            charts += _capacities(section, rows.demands.take(np.array([row])), record)
     return charts
 
 
@@ -85,12 +86,13 @@ def _profile(section: Section, state: mechanics.State) -> tuple[np.ndarray, np.n
     return stress, z
 
 
-def _capacities(section: Section, N: float, M: float, record: Record) -> list[Chart]:
+def _capacities(section: Section, demands: Demands, record: Record) -> list[Chart]:
+    N, M = demands.N.item(), demands.M.item()
     try:
         bending = given_diagrams.moment_curvature(section, "uls", round(N, -3) + 0.0).chart
     except InputError:  # it cannot carry N at all, which the interaction diagram shows
         bending = None
-    charts, demand = [], f"demand, {record.combination}"
+    charts, demand = [], f"demand, {record.combination}" + ", its Mz not shown" * bool(demands.Mz.item())
     if bending:
         side = "sagging" if M >= 0 else "hogging"
         curve = bending.curves[side]
