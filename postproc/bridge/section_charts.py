@@ -88,6 +88,8 @@ def _profile(section: Section, state: mechanics.State) -> tuple[np.ndarray, np.n
 
 def _capacities(section: Section, demands: Demands, record: Record) -> list[Chart]:
     N, M = demands.N.item(), demands.M.item()
+    if any(np.isnan(layer.strain).any() for layer in section.frp):  # it could not carry its load when bonded
+        return []
     try:
         bending = given_diagrams.moment_curvature(section, "uls", round(N, -3) + 0.0).chart
     except InputError:  # it cannot carry N at all, which the interaction diagram shows

@@ -152,6 +152,7 @@ class Raster:
     def _drawn(self, chosen: Mask, role: NDArray[np.str_]) -> Pixels:
         picture = Image.new("I", self.view.size)
         draw, corners = ImageDraw.Draw(picture), self._cells.surface[0]
+        thickness = _THICKNESS | ({"tendon": 5 * FINE // 2} if self.view.axis else {})  # where their stress is read
         faces = np.flatnonzero(chosen)
         faces = faces[np.argsort(self.view.points[corners[faces], 2].mean(axis=1), kind="stable")]
         outlines = self.view.points[corners[faces], :2].reshape(-1, 8).tolist()
@@ -160,7 +161,7 @@ class Raster:
             if not wire:
                 draw.polygon(outline, fill=face + 1)
             if wire or role[face] == "frp":
-                draw.line(outline, fill=face + 1, width=_THICKNESS.get(role[face], 5 * FINE))
+                draw.line(outline, fill=face + 1, width=thickness.get(role[face], 5 * FINE))
         return np.asarray(picture, np.int32)
 
     def picture(self, layer: Layer, paint: Paint, with_frp: bool) -> Image.Image:

@@ -66,7 +66,7 @@
 
   const CORNERS = [0, 1, 2, 0, 2, 3];
   const hint = byId("picked").textContent;
-  const camera = { azimuth: 22, altitude: 33, span: 1, x: 0, y: 0 };
+  const camera = { azimuth: model.azimuth, altitude: 33, span: 1, x: 0, y: 0 };
   let scene, layer, paint, shown = [], groups = [], positions, reach = 1, latest = 0;
 
   const colourFaces = (colourOf) => {
@@ -245,6 +245,7 @@
     camera.span += change;
     draw();
   }, { passive: false });
+  document.querySelector("#viewer button").dataset.view = `${camera.azimuth} ${camera.altitude}`;
   for (const button of document.querySelectorAll("#viewer button")) {
     button.onclick = () => {
       [camera.azimuth, camera.altitude] = button.dataset.view.split(" ").map(Number);

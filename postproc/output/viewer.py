@@ -16,7 +16,7 @@ from .cells import Cells
 from .language import Translator
 from .layers import HATCH, OWN, STRIPE, Layer, layers
 from .summary import CONDITIONS, DECIDED, clause, place, ratio
-from .views import magnification
+from .views import Viewpoints, magnification
 from .vtu import ROLES
 from .working import number
 
@@ -76,6 +76,7 @@ def viewer_data(assessment: Assessment, cells: Cells, coloured: Sequence[Layer],
         "members": cells.members,
         "roles": ROLES,
         "scenes": scenes,
+        "azimuth": math.degrees(Viewpoints(cells).azimuth),
         "own": OWN,
         "stripe": STRIPE,
         "hatch": HATCH,

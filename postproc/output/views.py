@@ -122,7 +122,7 @@ class Viewpoints:
         return ["3d", "plan", "elevation", *["deck"] * bool(self._deck.any()), *["deformed"] * moved]
 
     @cached_property
-    def _azimuth(self) -> float:
+    def azimuth(self) -> float:
         """From the other end if the skew would put the supports edge on."""
         cells, lines = self._cells, self._lines
         if lines is None or len(lines.names) < 2:
@@ -151,7 +151,7 @@ class Viewpoints:
             self._deck,
             self._none,
         )
-        body, axes, factor = ~wire & ~inner & ~deck, camera(self._azimuth, _ALTITUDE), 0.0
+        body, axes, factor = ~wire & ~inner & ~deck, camera(self.azimuth, _ALTITUDE), 0.0
         moves, others = np.zeros_like(cells.points), list[Array]()
         solid, thin, ghost = body, wire & ~deck | inner, deck
         if name == "plan":
@@ -172,7 +172,7 @@ class Viewpoints:
             others = [factor * f.displacement for f in series if f.displacement is not None]
             moving = ~np.isnan(displacement[self._corners[:, 0], 0]) & ~inner
             if name == "building":
-                axes = camera(self._azimuth, _LOW)
+                axes = camera(self.azimuth, _LOW)
             else:
                 moving &= ~deck | ~(moving & ~deck).any()
             solid, thin, ghost = moving & ~wire, moving & wire, none
