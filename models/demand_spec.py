@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from opsbridge.materials.schema import Problem, Spec, suggest, within
-from opsbridge.materials.units import FORCE, LENGTH, MOMENT, Days, Force, Length, Moment
+from opsbridge.materials.units import ANGLE, FORCE, LENGTH, MOMENT, Angle, Days, Force, Length, Moment
 
 from .demands import State
 
@@ -63,6 +63,7 @@ class DemandSpec(Spec):
 
     span: _Span | None = None
     shear_span: _Span | None = None
+    soffit_slope: Annotated[Angle, within(-45, 45, ANGLE)] = 0.0
     to_support: _Distance | None = None
     to_end: _Distance | None = None
     at_simple_end: _Flag = False

@@ -73,9 +73,10 @@ class Feed:
     section: Section
     demands: Demands
     chosen: Indices | None = None  # the traffic's target in each of a station's rows, if they are not in order
+    groups: Indices | None = None  # of rows, if only the worst of each is wanted
 
     def check(self, options: Options) -> list[Record]:
-        found = check_section(self.section, self.demands, options[self.section.name])
+        found = check_section(self.section, self.demands, options[self.section.name], self.groups)
         for record in found:
             record.condition = self.condition
         # Only strength must be covered by some clause: reinforced concrete has none for permanent loads alone.

@@ -16,7 +16,7 @@ _COMPONENTS = ("parts", "bars", "tendons", "frp")
 
 
 def stacked(feeds: Iterable["Feed"]) -> Iterator["Feed"]:
-    """For checking alone: `station_of` does not hold for what comes out."""
+    """They give only each station's worst rows, and `station_of` does not hold for them."""
     for _, of_zone in groupby(feeds, lambda feed: feed.stations):
         alike: dict[tuple[Any, ...], list[Feed]] = {}
         for feed in of_zone:
@@ -30,7 +30,9 @@ def stacked(feeds: Iterable["Feed"]) -> Iterator["Feed"]:
                 for name in _COMPONENTS
             }
             section = replace(_joined(sections), **components)
-            yield replace(group[0], section=section, demands=_joined([feed.demands for feed in group]))
+            targets = np.concatenate([np.full(len(feed.stations.x), feed.targets) for feed in group])
+            demands, stations = _joined([feed.demands for feed in group]), np.repeat(np.arange(len(targets)), targets)
+            yield replace(group[0], section=section, demands=demands, groups=stations)
 
 
 def _joined(items: Any) -> Any:

@@ -138,7 +138,7 @@ class Stations:
         history, laid, tendon = self.results.history, self.results.model.tendons, self.zone.section.tendons[slot]
 
         def own(array: Array) -> Array:
-            return self._at_points(array)[:, slot]
+            return self._at_points(array[..., slot])
 
         stress, released = (own(history.tendon_stress[k]) for k in (step, history.step_of(self.zone.stressed[slot])))
         path: dict[str, Any] = {key: own(laid.of(key)) for key in ("y", "z", "slope", "radius", "length", "at_anchor")}

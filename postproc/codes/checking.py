@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from opsbridge.materials.schema import Key, input_error, suggest, validate
 from opsbridge.models.demands import Demands
@@ -18,23 +19,29 @@ from .standard import Case, DetailError, Surroundings
 _CUSTOM = Result("", "none").outside_scope(True, "no standard covers a user's own law; it is for analysis alone")
 
 
-def check_section(section: Section, demands: Demands, options: Mapping[str, Any] | None = None) -> list[Record]:
-    """Every check of these demands. `options` come from `read_options`; the default is each standard's own."""
+def check_section(
+    section: Section, demands: Demands, options: Mapping[str, Any] | None = None, groups: NDArray[Any] | None = None
+) -> list[Record]:
+    """Every check of these demands. `options` come from `read_options`; the default is each standard's own.
+
+    `groups` numbers the rows of which only the worst is wanted.
+    """
     if section.has_custom_law:
         return list(records("", _CUSTOM, demands))
     options = options or read_options("", {})
+    groups = None if section.frp else groups  # one standard supersedes another row by row
     found: list[Record] = []
+    unseen = np.ones(len(demands), bool)
     for code, standard in standards().items():
         if standard.applies(section):
             case = Case(section, demands, options[code], options)
             for check in standard.checks:
-                if check.states is None or demands.state in check.states:
-                    found += (record for result in check.function(case) for record in records(code, result, demands))
+                for result in check.function(case) if check.states is None or demands.state in check.states else ():
+                    found += records(code, result, demands, groups)
+                    unseen &= result.rows.value == 0
     _supersede(found)
-    unseen = np.ones(len(demands), bool)
-    unseen[[record.row for record in found]] = False
     silence = Result("", "none").not_checked(True, "no clause covers this section in this limit state")
-    return found + list(records("", silence.only(unseen), demands))
+    return found + list(records("", silence.only(unseen), demands, groups))
 
 
 def _supersede(found: list[Record]) -> None:

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from opsbridge.models.demands import Demands
 
@@ -52,9 +54,14 @@ class Record:
         return -STATUSES.index(self.status), 0.0 if math.isnan(self.utilisation) else self.utilisation
 
 
-def records(code: str, result: Result, demands: Demands) -> Iterator[Record]:
+def records(code: str, result: Result, demands: Demands, groups: NDArray[Any] | None = None) -> Iterator[Record]:
+    """With `groups`, a number for each row, only the worst row of each status in each group."""
     verdicts, scale = result.verdicts(len(demands)), unit_scale(result.unit)
     rows = np.flatnonzero(verdicts.reported)
+    if groups is not None:
+        kinds = groups[rows] * len(STATUSES) + sum(k * (verdicts.status[rows] == s) for k, s in enumerate(STATUSES))
+        order = np.lexsort((-np.nan_to_num(verdicts.utilisation[rows]), kinds))
+        rows = np.sort(rows[order[np.diff(kinds[order], prepend=-1) != 0]])
     columns = {
         "member": demands.member,
         "x": demands.x,

@@ -109,14 +109,18 @@ class Model:
         planes, fibres = np.empty((self.rows, len(section.parts), 3)), np.empty((self.rows, len(self._fibres), 6))
         for index, part in enumerate(section.parts):
             planes[:, index] = part.strain
-        for index, fibre in enumerate(self._fibres):
-            for column, value in enumerate(fibre):
-                fibres[:, index, column] = value
+        varying = [(k, column) for k, fibre in enumerate(self._fibres) for column in range(4) if np.ndim(fibre[column])]
+        fibres[:] = np.reshape(
+            [[0.0 if np.ndim(value) else value for value in fibre] for fibre in self._fibres], (-1, 6)
+        )
+        for index, column in varying:
+            fibres[:, index, column] = self._fibres[index][column]
         fibres[..., :2] -= section.axis
         fibres[fibres[..., 2] == 0, :4] = 0.0  # where a tendon is absent, it may have no position
         self._planes, self._points = planes, fibres
-        values = np.hstack([array.reshape(self.rows, array.shape[1] * array.shape[2]) for array in (planes, fibres)])
-        self._known = np.isfinite(values).all(axis=1)
+        indices, columns = np.array(varying, int).reshape(-1, 2).T
+        values = np.hstack([planes.reshape(self.rows, 3 * len(section.parts)), fibres[:, indices, columns]])
+        self._known = np.isfinite(planes).all(axis=(1, 2)) & np.isfinite(fibres).all(axis=(1, 2))
         first, inverse = _distinct(values)
         self._twin = first[inverse]
         self._edges = edges(section.parts) - np.tile(section.axis, 2)
@@ -192,5 +196,8 @@ def _distinct(rows: Array) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """The first of each kind of row, and the kind of each row."""
     if len(rows) < 2:
         return np.arange(len(rows)), np.arange(len(rows))
-    keys = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel()
-    return np.unique(keys, return_index=True, return_inverse=True)[1:]
+    bits = np.ascontiguousarray(rows).view(np.uint64)
+    mixers = np.random.default_rng(0).integers(1 << 63, size=bits.shape[1], dtype=np.uint64) * 2 + 1
+    first, kind = np.unique((bits ^ (bits >> 31)) @ mixers, return_index=True, return_inverse=True)[1:]
+    # Sorting hashes is far quicker than sorting rows. If two ever collide, no row is shared.
+    return (first, kind) if (bits[first[kind]] == bits).all() else (np.arange(len(rows)), np.arange(len(rows)))
