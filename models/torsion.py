@@ -38,10 +38,16 @@ def torsion_constant(shape: shapely.Geometry) -> float:
     resistance = np.where(shapely.contains_xy(shape, y, z), 1.0, 1 / _HOLE).ravel()
 
     cells, identity = np.arange(y.size).reshape(y.shape), sparse.eye_array(y.size, format="csr")
-    matrix = sparse.csr_array((y.size, y.size))
+    matrices = []  # one for each direction
     for near, far, along, across in ((cells[:, :-1], cells[:, 1:], dy, dz), (cells[:-1], cells[1:], dz, dy)):
         first, second, path = near.ravel(), far.ravel(), resistance * along / 2
         difference = identity[first] - identity[second]
-        matrix = matrix + difference.T @ sparse.diags_array(across[first] / (path[first] + path[second])) @ difference
-    area = (dy * dz)[free]
-    return float(2 * area @ spsolve(matrix[free][:, free].tocsc(), 2 * area))
+        conductance = sparse.diags_array(across[first] / (path[first] + path[second]))
+        matrices.append((difference.T @ conductance @ difference).tocsr()[free][:, free])
+    area, solid = (dy * dz)[free], resistance[free] == 1
+    stress_function = spsolve((matrices[0] + matrices[1]).tocsc(), 2 * area)
+    # The scheme overstates a parabola by a known amount, which is large across a wall of few cells.
+    excess = sum(
+        (matrix @ stress_function * solid) @ size[free] ** 2 for matrix, size in zip(matrices, (dy, dz), strict=True)
+    )
+    return float(2 * area @ stress_function - excess / 3)

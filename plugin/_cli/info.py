@@ -9,5 +9,5 @@ def info(results: Path, /, *, as_json: Json = False) -> None:
     """Say what a results file holds, and whether it is complete."""
     from opsbridge.postproc.store import container
 
-    facts = container.info(results)
+    facts = {name: value for name, value in container.info(results).items() if name != "kind"}
     print(json.dumps(facts) if as_json else "\n".join(f"{name:9} {value}" for name, value in facts.items()))
