@@ -81,6 +81,12 @@ def test_ducts():
     assert one(plain, "duct-size", options={"detailing": True}).note == "missing: duct of each tendon"
 
 
+def test_the_worst_row_at_a_place_is_the_one_kept():
+    section = rectangle(200, 1000, "c45", tendons=[tendon(1400, 300, duct=85, radius=5000)])
+    (record,) = checks(section, "duct-radius", M=[1e8, 1e8], to_end=[0, 9])
+    assert (record.demand, record.status) == (6000, "fail")
+
+
 def layer(count, diameter, z, spacing):
     return {"material": "s400", "count": count, "diameter": diameter, "z": z, "spacing": spacing}
 

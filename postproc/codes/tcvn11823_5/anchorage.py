@@ -19,7 +19,7 @@ from .development import development_factor, development_length
 from .options import Options
 from .scope import allows_high_strength, concrete_in_scope, is_concrete_member
 from .steel import Steel, Worst
-from .tables import each_place
+from .tables import once_at_each_place
 
 _STRAND_FILL = 0.775  # a seven-wire strand's area over that of its circle
 
@@ -141,7 +141,7 @@ def check_debonding(case: Case[Options]) -> Iterator[Result]:
         return
     steel = Steel(section, np.ones(count))
     areas = steel.Aps * [tendon.bond == "pretensioned" for tendon in section.tendons]
-    sleeved, places = areas * (lengths > 0), each_place(case.demands)
+    sleeved = areas * (lengths > 0)
 
     def share(part: np.ndarray, whole: np.ndarray) -> Term:
         return given("debonded", part.sum(1), "mm²") / given("of", np.maximum(whole.sum(1), 1e-9), "mm²")
@@ -157,4 +157,4 @@ def check_debonding(case: Case[Options]) -> Iterator[Result]:
         (Result("11.4.3", "debonding", in_row.demand, in_row.resistance, "%"), "of one row"),
         (Result("11.4.3", "debonding", together, allowed, "mm²"), "ending at one section"),
     ):
-        yield result.noting(True, remark).only(places)
+        yield once_at_each_place(result.noting(True, remark), case.demands)

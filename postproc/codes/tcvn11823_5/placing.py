@@ -19,7 +19,7 @@ from .options import Options
 from .scope import is_concrete_member
 from .service import host
 from .steel import Worst
-from .tables import each_place
+from .tables import once_at_each_place
 from .tendon_stress import at_anchor
 from .tube import runs
 
@@ -45,7 +45,7 @@ _Comparisons = list[tuple[Term, Term, Any]]
 def _worst(case: Case[Options], clause: str, check: str, found: _Comparisons, unit: str = "mm") -> Iterator[Result]:
     if found and is_concrete_member(case.section):
         worst = Worst.of(found, len(case.demands))
-        yield Result(clause, check, worst.demand, worst.resistance, unit).only(worst.any & each_place(case.demands))
+        yield once_at_each_place(Result(clause, check, worst.demand, worst.resistance, unit), case.demands, worst.any)
 
 
 def _thickness_at(concrete: Any, y: Rows, z: Rows) -> Array:

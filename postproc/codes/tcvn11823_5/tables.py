@@ -37,12 +37,16 @@ def case_of(section: Section, options: Options, state: State, M: float, **others
     return Case(section, Demands(state, M=np.array([M]), **others), options)
 
 
-def each_place(demands: Demands) -> NDArray[np.bool_]:
-    """The first row at each place, for a rule that does not depend on the forces."""
-    places = zip(demands.member.tolist(), np.nan_to_num(demands.x).tolist(), strict=True)
-    first = np.zeros(len(demands), bool)
-    first[list({place: row for row, place in reversed(list(enumerate(places)))}.values())] = True
-    return first
+def once_at_each_place(result: Result, demands: Demands, applies: NDArray[np.bool_] | bool = True) -> Result:
+    """Only the worst row at each place, for a rule that does not depend on the forces."""
+    with np.errstate(all="ignore"):
+        ratio = term(result.demand).value / np.maximum(term(result.resistance).value, 1e-12)
+    severity = np.where(applies, np.nan_to_num(ratio, nan=1 + 1e-9), -np.inf) + np.zeros(len(demands))
+    places = list(zip(demands.member.tolist(), np.nan_to_num(demands.x).tolist(), strict=True))
+    worst_last = np.argsort(-severity, kind="stable")[::-1].tolist()
+    kept = np.zeros(len(demands), bool)
+    kept[list({places[row]: row for row in worst_last}.values())] = True
+    return result.only(kept & applies)
 
 
 def per_strip(section: Section, result: Result) -> Result:
