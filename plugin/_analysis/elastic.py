@@ -76,12 +76,12 @@ class ElasticFrame(Frame):
         self.ops.integrator("LoadControl", 1.0)
         self.ops.analysis("Static")
 
-    def solve(self, forces: Array) -> None:
-        """Under these nodal forces alone."""
+    def solve(self, forces: Array, passes: int = 1) -> None:
+        """Under these nodal forces alone. A second pass removes the round-off that the first leaves."""
         if self._loaded:
             self.ops.remove("loadPattern", self._loaded)
         self._loaded = self.load(forces)
-        if self.ops.analyze(1) != 0:
+        if self.ops.analyze(passes) != 0:
             raise self._mechanism("")
 
     def _mechanism(self, where: str) -> AnalysisError:

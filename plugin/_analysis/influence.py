@@ -49,7 +49,7 @@ def _unit_loads(
         for share in range(2):
             unit_load = np.zeros((len(structure.points), 6))
             unit_load[node] = shares[*at, share]
-            frame.solve(unit_load)
+            frame.solve(unit_load, passes=2)
             forces[..., *at, share] = structure.section_forces(frame.element_forces(elements), elements)
             springs[links - len(structure.strips)] = frame.element_forces(len(structure.beams) + links)
             bearings[:, *at, share] = structure.bearing_loads(springs)
