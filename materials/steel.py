@@ -121,11 +121,6 @@ class Strand(Spec):
     def modulus(self) -> float:
         return self.Ep
 
-    @property
-    def power_constants(self) -> tuple[float, float, float]:
-        """Q, K and R of the power formula."""
-        return _POWER[self.form][:3]
-
     def law(self, variant: Variant = "uls") -> Law:
         """The power formula in Mattock's form, capped at fpu. It is the same for every variant."""
         check_variant(variant)

@@ -40,10 +40,6 @@ class Sequence:
         return (*self.bridge.built_in, StageTable(name="end", day=self.bridge.schedule.end))
 
     @property
-    def final_phase(self) -> int:
-        return 2 * len(self.stages) - 1
-
-    @property
     def opening(self) -> int:
         """The last stage of construction."""
         return len(self.stages) - 2 - bool(self.bridge.strengthening)

@@ -120,11 +120,6 @@ def prestrain(law: Law, stress: Array) -> Array:
     return np.interp(stress, line.stresses[rising], line.strains[rising])
 
 
-def worst_strain(fibres: list[Fibres], planes: Array) -> tuple[Array, str, int, int]:
-    """`nearest_limit` of fibres alone."""
-    return nearest_limit((group.watched(planes) for group in fibres), len(planes))
-
-
 def nearest_limit(watched: Iterable[Watched], beams: int) -> tuple[Array, str, int, int]:
     """Each element's largest strain over its ultimate limit, and the name, element and point of the largest of all."""
     ratios, worst = np.zeros(beams), (-1.0, "", 0, 0)
