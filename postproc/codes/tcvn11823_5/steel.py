@@ -148,6 +148,13 @@ class Steel:
         return np.clip(self.fpe + 6300 * (self.dp - c[:, None]) / self.effective_length, 0, self.fpy)
 
 
+def severity(demand: Term, resistance: Term, applies: NDArray[np.bool_] | bool) -> Array:
+    """Ranks a comparison: an unknown lies between pass and fail, and one that does not apply comes last."""
+    with np.errstate(all="ignore"):
+        ratio = demand.value / np.maximum(resistance.value, 1e-12)
+    return np.where(applies, np.nan_to_num(ratio, nan=1 + 1e-9), -np.inf)
+
+
 @dataclass(frozen=True, eq=False)
 class Worst:
     """In each row, the most used of several comparisons, such as one for each tendon."""
@@ -158,12 +165,10 @@ class Worst:
 
     @classmethod
     def of(cls, comparisons: Sequence[tuple[Term, Term, NDArray[np.bool_] | bool]], count: int) -> "Worst":
-        """Each is a demand, a resistance and the rows in which it applies. An unknown ranks between pass and fail."""
+        """Each is a demand, a resistance and the rows in which it applies."""
         demands, resistances, applies = zip(*comparisons, strict=True)
         present = columns(applies, count) > 0
-        with np.errstate(all="ignore"):
-            ratios = columns((d.value / np.maximum(r.value, 1e-12) for d, r, _ in comparisons), count)
-        choice = np.where(present, np.nan_to_num(ratios, nan=1 + 1e-9), -np.inf).argmax(1)
+        choice = columns((severity(*comparison) for comparison in comparisons), count).argmax(1)
         demand, resistance = demands[choice[0]], resistances[choice[0]]
         for k in set(choice.tolist()) - {choice[0]}:
             demand, resistance = where(choice == k, demands[k], demand), where(choice == k, resistances[k], resistance)

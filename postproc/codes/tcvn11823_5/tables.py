@@ -16,6 +16,7 @@ from ..standard import Case, Detail, DetailError, Surroundings
 from ..terms import Operand, given, term
 from .options import Options
 from .slenderness import sides
+from .steel import severity
 
 
 class OfSection(Detail):
@@ -39,11 +40,9 @@ def case_of(section: Section, options: Options, state: State, M: float, **others
 
 def once_at_each_place(result: Result, demands: Demands, applies: NDArray[np.bool_] | bool = True) -> Result:
     """Only the worst row at each place, for a rule that does not depend on the forces."""
-    with np.errstate(all="ignore"):
-        ratio = term(result.demand).value / np.maximum(term(result.resistance).value, 1e-12)
-    severity = np.where(applies, np.nan_to_num(ratio, nan=1 + 1e-9), -np.inf) + np.zeros(len(demands))
+    ranks = np.broadcast_to(severity(term(result.demand), term(result.resistance), applies), len(demands))
     places = list(zip(demands.member.tolist(), np.nan_to_num(demands.x).tolist(), strict=True))
-    worst_last = np.argsort(-severity, kind="stable")[::-1].tolist()
+    worst_last = np.argsort(-ranks, kind="stable")[::-1].tolist()
     kept = np.zeros(len(demands), bool)
     kept[list({places[row]: row for row in worst_last}.values())] = True
     return result.only(kept & applies)
